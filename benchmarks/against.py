@@ -1,11 +1,9 @@
 """`python -m benchmarks.against REVISION`: is the plain engine slower than it was at that commit?"""
 
 import json
-import shutil
 import sys
 
 from benchmarks import measure
-from benchmarks.measure import WORK
 from validation.real_data import LEITRIM, ROOT, SKULL_2011
 
 _ROUNDS = 5
@@ -19,15 +17,13 @@ for preset, world, runs, settings in json.loads(sys.argv[1]):
 
 
 def main(revision: str) -> None:
-    shutil.rmtree(WORK / "then", ignore_errors=True)
-    measure.timed("git", "clone", ROOT, "then")
-    measure.timed("git", "-C", "then", "checkout", revision)
+    earlier = measure.checkout(revision)
     measure.build("skull", SKULL_2011)
     measure.build("leitrim", LEITRIM)
     times: dict[str, list[list[float]]] = {"then": [], "now": []}
     # In turns, and the best of each, because the machine's own speed drifts.
     for _ in range(_ROUNDS):
-        for name, root in (("then", WORK / "then"), ("now", ROOT)):
+        for name, root in (("then", earlier), ("now", ROOT)):
             cost = measure.timed(
                 sys.executable,
                 "-c",

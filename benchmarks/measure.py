@@ -61,6 +61,15 @@ def epitown(*arguments: object, environment: dict[str, str] | None = None) -> Co
     return python("-m", "epitown", *arguments, environment=environment)
 
 
+def checkout(revision: str) -> Path:
+    """A copy of the project as it was at that commit. It is kept, with its compiled engine."""
+    commit = timed("git", "-C", ROOT, "rev-parse", "--short", revision).printed
+    if not (WORK / commit).exists():
+        timed("git", "clone", ROOT, commit)
+        timed("git", "-C", commit, "checkout", commit)
+    return WORK / commit
+
+
 def flags(sources: dict[str, object]) -> list[object]:
     return [
         word
