@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/epitown run
 
 kernels: install
-	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/python -m tests.compile_kernels
 
 test: kernels
 	$(BIN)/pytest -m "not long" --numprocesses 3 --dist loadfile --no-loadscope-reorder

@@ -10,7 +10,7 @@ from statistics import median
 import epitown
 from benchmarks import measure
 from benchmarks.local_cluster import local_cluster
-from epitown.studies.harness import BATCHES_A_SECOND
+from epitown.running.runner import BATCHES_A_SECOND
 from validation.pages import publish
 from validation.real_data import ALL_TOWNS, SKULL_2011
 

@@ -1,8 +1,8 @@
 import pytest
-from helpers import build_from, edit_csv, write_county, write_towns
 
 import epitown
 from epitown.world.made_up import made_up_world, write_made_up_town
+from tests.helpers import build_from, edit_csv, write_county, write_towns
 from validation import real_data
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 
 from epitown.cli.main import execute
-from epitown.data.layout import Layout, SchoolColumns
-from epitown.scenario.observation import Observation
+from epitown.config import fields
 from epitown.scenario.schema import Scenario
-from epitown.settings import fields
+from epitown.studies.calibration.settings import Observation
+from epitown.world.readers.layout import Layout, SchoolColumns
 from epitown.world.settings import WorldSettings
 from validation.manual import PAGES, commands, try_serving
 from validation.real_data import ROOT

@@ -17,7 +17,7 @@ import epitown
 from epitown.app.routes import make_app
 from epitown.app.workspace import Workspace
 from epitown.cli.main import app
-from epitown.settings import fields
+from epitown.config import fields
 from epitown.world.settings import WorldSettings
 
 PINNED = Path(__file__).with_name("public_interface.json")

@@ -2,10 +2,10 @@
 
 import polars as pl
 import pytest
-from helpers import assert_plausible
 
 import epitown
-from epitown.data.census import read_census
+from epitown.world.readers.census import read_census
+from tests.helpers import assert_plausible
 
 pytestmark = pytest.mark.long
 

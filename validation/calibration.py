@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 import epitown
-from epitown.interventions import VectorControl, When
 from epitown.reporting.numbers import amount, percent
 from epitown.reporting.page import write_picture
-from epitown.reporting.studies.calibration_words import figure, spanned
+from epitown.settings.interventions import VectorControl, When
+from epitown.studies.calibration.summary import figure, spanned
 from validation.pages import publish
 from validation.real_data import OBSERVED, ROOT, SKULL_2011
 

@@ -1,7 +1,7 @@
 """The worked decision, on the made-up town and on Skull."""
 
 import epitown
-from epitown.reporting import verdict
+from epitown.studies.compare import summary as verdict
 from validation.pages import publish
 from validation.real_data import DECISION, SKULL_2011
 

@@ -1,7 +1,7 @@
 """Dengue beside Miksch and others (2019), and beside the expected values of its rules."""
 
 import epitown
-from epitown.reporting.digest import with_interval
+from epitown.reporting.summary import with_interval
 from validation.pages import publish
 
 RUNS = 200

@@ -1,8 +1,8 @@
 """The hybrid beside Hunter, Mac Namee and Kelleher (2020), and the fitted mode against agents."""
 
 import epitown
-from epitown.interventions import Close, When
 from epitown.reporting.numbers import p_value
+from epitown.settings.interventions import Close, When
 from validation.pages import publish
 from validation.real_data import LEITRIM, THREE_TOWNS
 

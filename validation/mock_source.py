@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import shapely
 import tomli_w
 
-from epitown.data.maps import LON_LAT, read_map
+from epitown.files.maps import LON_LAT, read_map
 
 
 class Source(BaseHTTPRequestHandler):

@@ -3,7 +3,7 @@
 import polars as pl
 
 import epitown
-from epitown.reporting.words import fit_rows
+from epitown.reporting.worlds import fit_rows
 from validation.pages import publish
 from validation.real_data import SAMPLE_2016, SKULL_2011, THREE_TOWNS
 

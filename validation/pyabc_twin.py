@@ -10,12 +10,12 @@ import polars as pl
 import pyabc
 
 import epitown
-from epitown.data.observed import Reading, read_observed
-from epitown.scenario.observation import OVERDISPERSION, SHARE, Observation
-from epitown.studies.calibration.observing import Detail, grouped, log_chances
+from epitown.running.world_cache import WorldCache
+from epitown.studies.calibration.observation_model import Detail, grouped, log_chances
 from epitown.studies.calibration.plan import make_plan
+from epitown.studies.calibration.settings import OVERDISPERSION, SHARE, Observation
 from epitown.studies.calibration.trials import Trials
-from epitown.studies.workbench import Workbench
+from epitown.studies.observed.counts import Reading, read_observed
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ def fit_with_pyabc(scenario, observed, fit, world, settings, particles, most_run
     rest = {key: value for key, value in settings.items() if not key.startswith("observation.")}
     observation, data = Observation(**own), read_observed(observed, Reading(), [])
     plan = make_plan(epitown.load_scenario(scenario, rest), data, fit, observation, None, False, [])
-    priors, bench, times = plan.priors, Workbench.of(world, [plan.scenario]), []
+    priors, cache, times = plan.priors, WorldCache.of(world, [plan.scenario]), []
     trials, counts = (
-        Trials(plan.scenario, pl.DataFrame(), 0, plan.watch),
+        Trials(plan.scenario, pl.DataFrame(), 0, plan.model_counts),
         plan.observed.rows["observed"].to_numpy(),
     )
     grids = {key: priors.at(key, (np.arange(10_000) + 0.5) / 10_000).to_list() for key in priors.keys}
@@ -49,7 +49,7 @@ def fit_with_pyabc(scenario, observed, fit, world, settings, particles, most_run
 
     def model(quantiles):
         began, given = time.perf_counter(), values(quantiles)
-        run = plan.watch(bench.trial(trials.scenario_at(given)), len(times), given)[:-2]
+        run = plan.model_counts(cache.trial(trials.scenario_at(given)), len(times), given)[:-2]
         expected = run * given.get(SHARE, observation.share)
         score = log_chances(
             counts, *grouped(expected, given.get(OVERDISPERSION, observation.overdispersion), Detail(1, 0))

@@ -36,11 +36,11 @@ def _commands() -> dict[str, list[str]]:
     def joined(words: list[object]) -> str:
         return shlex.join(map(str, words))
 
-    school = ROOT / "examples" / "calibration"
+    examples = ROOT / "examples" / "calibration"
     writing = {
         "skull": f"build {joined(flags(SKULL_2011))}",
         "leitrim": f"build {joined(flags(LEITRIM))}",
-        "boarders": f"build --people {joined([school / 'boarders.csv'])}",
+        "boarders": f"build --people {joined([examples / 'boarders.csv'])}",
         **{name: f"run {name} --runs 200" for name in ("measles", "mumps", "influenza")},
         "schull": "run measles-schull-2012 --world skull",
         "towns": "run influenza-towns-2016 --world skull --runs 20",
@@ -53,8 +53,8 @@ def _commands() -> dict[str, list[str]]:
         "sensitivity": "sensitivity --samples 3 --runs 20",
         "ranking": f"rank {joined(flags(THREE_TOWNS))} --runs 50",
         "hybrid": "hybrid --runs 20 --threshold 0.05",
-        "calibration": f"calibrate {joined([school / 'boarding-school.toml'])} --world boarders --prevalence "
-        f"--observed {joined([school / 'made-up-influenza.csv'])} --fit disease.r0=1:12 --budget 600",
+        "calibration": f"calibrate influenza --observed {joined([examples / 'made-up-influenza.csv'])} "
+        "--set observation.counts=onsets --fit disease.r0=1:3 observation.share=0.1:1 --budget 600",
     }
     printing = {f"trace-{name}": f"trace {name} --run 1" for name in ("measles", "dengue", "pertussis")}
     commands = {name: f"{line} -o {name}" for name, line in writing.items()} | printing

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 import epitown
-from epitown.reporting.digest import with_interval
 from epitown.reporting.numbers import percent
-from epitown.results.places import TRAITS
-from epitown.studies.town_statistics import correlations, equal_proportions
+from epitown.reporting.summary import with_interval
+from epitown.studies.rank.town_statistics import correlations, equal_proportions
+from epitown.studies.rank.traits import TRAITS
 from validation.pages import publish
 from validation.real_data import ALL_TOWNS, SKULL_2011
 from validation.towns import PUBLISHED, RUNS

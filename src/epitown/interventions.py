@@ -1,6 +1,6 @@
 """The typed pieces that interventions are built from. `docs/interventions.md` describes them."""
 
-from epitown.scenario.interventions import (
+from epitown.settings.interventions import (
     Antibiotics,
     Close,
     Exclude,

@@ -7,7 +7,7 @@ counting, which would otherwise cost more than the simulation itself.
 import hashlib
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,9 +18,12 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from epitown.progress import announce_compiling
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
 
+_CONSTANTS = ("kernels.py", "vocabulary.py", "values.py", "log.py")  # kernels use their values
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -99,7 +102,7 @@ def _fingerprint() -> str:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parent.rglob("*.py")):
         source = path.read_bytes()
-        if b"epitown.kernels" in source or path.name in ("kernels.py", "vocabulary.py", "daily_life.py"):
+        if b"epitown.kernels" in source or path.name in _CONSTANTS:
             digest.update(source)
     return digest.hexdigest()[:10]
 
@@ -119,3 +122,7 @@ def on_first_compile(callback: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def compiling_notice(shown: bool) -> AbstractContextManager[None]:
+    return on_first_compile(announce_compiling) if shown else nullcontext()

@@ -4,13 +4,13 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from epitown.api.building import build
-from epitown.app.orders import Body, Text
+from epitown.app.requests import Body, Text
 from epitown.app.workspace import Workspace
-from epitown.data.areas import Atlas, Choice
-from epitown.data.maps import read_map
+from epitown.files.maps import read_map
 from epitown.progress import note_progress
-from epitown.reporting import words
+from epitown.reporting.worlds import world_line
+from epitown.world.api import build
+from epitown.world.readers.areas import Atlas, Choice
 from epitown.world.sources import SourceFiles
 
 
@@ -58,4 +58,4 @@ def build_world(files: Files, workspace: Workspace) -> tuple[dict[str, Any], Non
     world = build(**files.paths(workspace), **chosen)
     note_progress(0, 0)  # a cancelled build leaves nothing behind
     world.save(workspace.path(name := workspace.new_world(world.name)))
-    return {"id": name, "line": words.world_line(world.about), "worlds": workspace.worlds()}, None
+    return {"id": name, "line": world_line(world.about), "worlds": workspace.worlds()}, None

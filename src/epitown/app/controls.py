@@ -10,18 +10,15 @@ from typing import Annotated, Any, get_args
 import tomli_w
 from pydantic import BaseModel, TypeAdapter
 
+from epitown.app.hints import hints_for
 from epitown.scenario.files import resolve
-from epitown.scenario.interventions import Intervention
-from epitown.scenario.schema import FILE_KEYS, Scenario
+from epitown.scenario.schema import Scenario
+from epitown.settings.interventions import Intervention
+from epitown.settings.values import file_keys
 from epitown.world.vocabulary import Status, names
 
 Control = dict[str, Any]
-TOWN_RUNS = 500
 _NOT_OFFERED = ("description", "model", "world", "world_digest", "outcomes", "uncertainty", "interventions")
-_OF_ONE_MODEL = {
-    "community": ("disease.r0", "index.status", "index.min_age_years", "index.max_age_years", "index.area"),
-    "vector": ("index.share",),
-}
 _UNITS = {
     "per_step": "contacts in two hours",
     "per_day": "a day",
@@ -46,37 +43,34 @@ def wording() -> dict[str, Any]:
 @cache
 def form(preset: str) -> dict[str, Any]:
     scenario, words = resolve(preset, [], []), wording()
-    unused = scenario.unused_keys()
+    hints, unused = hints_for(scenario.model), scenario.unused_keys()
     foreign = {key for key, why in unused.items() if "model" in why}
-    foreign |= {key for model, keys in _OF_ONE_MODEL.items() if model != scenario.model for key in keys}
-    foreign |= {"imports", "immunity"} if scenario.model == "rooms" else set()
-    controls = [
-        each
-        for each in _controls(type(scenario), scenario, "", words["settings"])
-        if not _under(each["key"], foreign)
-    ]
+    hidden, labels = foreign | {*hints.hidden}, {**words["settings"], **hints.settings}
+    controls = list(_controls(type(scenario), scenario, "", labels, hidden))
     by_key = {each["key"]: each for each in controls}
     idle = {*unused} - ({"immunity.share"} if scenario.immunity.mode == "none" else set())
     main = [
         by_key[key] | {"slider": slider}
-        for key, slider in words["main"][scenario.model].items()
+        for key, slider in hints.main.items()
         if not _under(key, idle) and (by_key[key]["value"] or key == "immunity.share")
     ]
-    recipes = [_recipe(each, scenario) for each in words["recipes"] if each["model"] == scenario.model]
+    recipes = [_recipe(each, scenario) for each in hints.recipes]
     return {
         "model": scenario.model,
         "main": main,
         "others": [each for each in controls if each["key"] not in {own["key"] for own in main}],
-        "groups": words["groups"],
+        "groups": {**words["groups"], **hints.groups, **words["last_groups"]},
         "recipes": recipes,
         "kinds": {each["kind"]: measure_controls(each["kind"]) for each in recipes},
-        "usual": {"runs": str(TOWN_RUNS)} if scenario.model == "community" else {},
+        "usual": hints.usual,
+        "own_people": hints.own_people,
+        "takes_world": hints.takes_world,
     }
 
 
 @cache
 def measure_controls(kind: str) -> list[Control]:
-    return list(_controls(KINDS[kind], None, "", wording()["measures"]))
+    return list(_controls(KINDS[kind], None, "", wording()["measures"], set()))
 
 
 def _under(key: str, tables: set[str]) -> bool:
@@ -97,14 +91,14 @@ def _recipe(recipe: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
 
 
 def _controls(
-    model: type[BaseModel], given: Any, prefix: str, words: dict[str, list[str]]
+    model: type[BaseModel], given: Any, prefix: str, words: dict[str, list[str]], hidden: set[str]
 ) -> Iterator[Control]:
     for name, field in model.model_fields.items():
         key, value = prefix + name, getattr(given, name) if given else field.default
-        if key in (*_NOT_OFFERED, "kind", "name"):
+        if key in (*_NOT_OFFERED, "kind", "name") or _under(key, hidden):
             continue
         if isinstance(value, BaseModel):
-            yield from _controls(type(value), value, f"{key}.", words)
+            yield from _controls(type(value), value, f"{key}.", words, hidden)
         elif key == "disease.stages":
             for stage in value:
                 for own, length in stage:
@@ -120,7 +114,7 @@ def _controls(
 
 def _control(key: str, model: type[BaseModel], name: str, value: Any, words: list[str]) -> Control:
     label, text, *unit = words
-    shape = {"type": "file"} if key in FILE_KEYS else _shape(model, name)
+    shape = {"type": "file"} if key in file_keys(Scenario) else _shape(model, name)
     suffix = next((unit for end, unit in _UNITS.items() if f"_{name}".endswith(f"_{end}")), "")
     return {
         "key": key,

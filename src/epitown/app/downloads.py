@@ -6,15 +6,16 @@ from pathlib import Path
 
 import polars as pl
 
-from epitown.app.outlook import Outlook
+from epitown.app.results import ResultView
 from epitown.errors import InputError
-from epitown.folders import write_csv
+from epitown.files.folders import write_csv
+from epitown.outputs.report import report_of
 from epitown.results.results import Results
-from epitown.scenario.files import to_toml
+from epitown.settings.toml import to_toml
 
 
-def download(outlook: Outlook, name: str) -> bytes:
-    results, comparison = outlook.results, outlook.comparison
+def download(result: ResultView, name: str) -> bytes:
+    results, comparison = result.results, result.comparison
     scenarios = {"scenario.toml": results} | ({"pinned.toml": comparison.base} if comparison else {})
     if name in scenarios:
         # Seen from the root, every path is whole, so the file runs from wherever it is saved.
@@ -22,7 +23,7 @@ def download(outlook: Outlook, name: str) -> bytes:
     if name == "report.html":
         from epitown.reporting.page import render_page
 
-        return render_page(comparison or results).encode()
+        return render_page(report_of(comparison or results)).encode()
     if name != "tables.zip":
         raise InputError(f"There is no download called '{name}'.")
     tables = _tables(results)

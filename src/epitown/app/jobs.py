@@ -9,8 +9,8 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
-from epitown.api.arguments import when_compiling
 from epitown.errors import InputError
+from epitown.kernels import on_first_compile
 from epitown.progress import watched
 
 _AT_ONCE = 3  # a cancelled build or compile goes on to its end, and must not hold up the next job
@@ -71,7 +71,7 @@ class Jobs:
         status, product = "failed", None
         try:
             job.note_progress(0, 0)
-            with watched(job.note_progress), when_compiling(lambda: setattr(job, "compiling", True)):
+            with watched(job.note_progress), on_first_compile(lambda: setattr(job, "compiling", True)):
                 (result, product), status = work(), "done"
             answer: dict[str, Any] = {"result": result}
         except CancelledError:

@@ -1,4 +1,4 @@
-"""One run as the page replays it: the set, its frames, and each person's story."""
+"""One run as the page replays it: the scene, its frames, and each person's story."""
 
 import base64
 from dataclasses import dataclass
@@ -7,50 +7,46 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epitown.api.reading import trace
-from epitown.app.orders import Refusal
-from epitown.app.outlook import Outlook
+from epitown.app.hints import hints_for
+from epitown.app.requests import FieldError
+from epitown.app.results import ResultView
 from epitown.errors import InputError
-from epitown.reporting.story import story
-from epitown.reporting.vector import story as vector_story
-from epitown.results.films.community import RATES, RECENT_DAYS
-from epitown.results.films.film import Film
+from epitown.outputs.trace import trace
+from epitown.results.frames import FrameSource
 from epitown.results.results import Results
-from epitown.studies.single import film_run
-from epitown.studies.workbench import remembering
+from epitown.running.world_cache import keeping_in
+from epitown.scenario.registry import model_of
+from epitown.studies.replay.frames import replay_run
 from epitown.world.world import World
 
 _CELLS = 250_000  # marks by frames, in one answer
 _MOST_FRAMES = 240
 _MOST_LISTED = 200
-_DAILY = ("new_cases", "reported", "temperature_f", "mosquitoes", "infectious_mosquitoes", "symptomatic")
 
 
 @dataclass(frozen=True)
-class Showing:
+class ReplayView:
     run: int
     results: Results
-    film: Film
+    source: FrameSource
     world: World | None
 
     def frames(self, first: int, stride: int) -> dict[str, Any]:
-        """Positions are 32-bit floats from the corner of the set's bounds."""
-        stage = self.film.set
-        if not (0 <= first < stage.frames and 0 < stride <= stage.frames + 1440):
-            raise InputError(f"This run has frames 0 to {stage.frames - 1}. Ask for one of those.")
-        shot = self.film.shoot(range(first, stage.frames, stride)[: _chunk(stage.marks)])
-        arrays = {"looks": shot.looks}
-        if shot.positions is not None:
-            arrays["positions"] = (shot.positions - stage.bounds[:2]).astype("<f4")
+        """Positions are 32-bit floats from the corner of the scene's bounds."""
+        scene = self.source.scene
+        if not (0 <= first < scene.frames and 0 < stride <= scene.frames + 1440):
+            raise InputError(f"This run has frames 0 to {scene.frames - 1}. Ask for one of those.")
+        frames = self.source.frames(range(first, scene.frames, stride)[: _chunk(scene.marks)])
+        arrays = {"looks": frames.looks}
+        if frames.positions is not None:
+            arrays["positions"] = (frames.positions - scene.bounds[:2]).astype("<f4")
         return {name: base64.b64encode(array.tobytes()).decode() for name, array in arrays.items()}
 
     def story(self, person: int) -> list[str]:
         chain = trace(self.results, run=self.run, person=person)
-        if "agent" in chain and chain.height:
-            lines = vector_story.story(self.results, chain, self.run)
-        else:
-            lines = story(chain, self.run, person, ())
-        if chain.is_empty() and self.world and self.results.scenario.model == "community":
+        model = model_of(self.results.scenario)
+        lines = model.describe_trace(self.results, chain, self.run, person, ())
+        if chain.is_empty() and self.world and model.needs_world:
             age, sex, status = self.world.people.select("age", "sex", "status").row(person)
             lines.append(f"Age {age}, {sex}, {status.replace('_', ' ')}.")
         return lines
@@ -63,8 +59,8 @@ class Showing:
             if not (self.world and 0 <= area < self.world.areas.height):
                 raise InputError(f"This world has no area {area}.")
             cases = cases.filter(area=self.world.areas["area"][area])
-        elif self.film.set.people is not None:
-            cases = cases.filter(pl.col("person").is_in(self.film.set.people.tolist()))
+        elif self.source.scene.people is not None:
+            cases = cases.filter(pl.col("person").is_in(self.source.scene.people.tolist()))
         return cases.head(_MOST_LISTED).select("person", "day", "age").to_dicts()
 
 
@@ -72,23 +68,20 @@ def _chunk(marks: int) -> int:
     return int(np.clip(_CELLS // marks, 8, _MOST_FRAMES))
 
 
-def show(outlook: Outlook, run: int) -> tuple[dict[str, Any], Showing]:
-    if not 0 <= run < outlook.results.runs.height:
-        raise Refusal(f"There is no run {run}. Give 0 to {outlook.results.runs.height - 1}.", "run")
-    with remembering(outlook.prepared.memo):
-        results, film = film_run(outlook.prepared.world, outlook.results, run)
-    showing, series = Showing(run, results, film, outlook.prepared.world), results.series
+def show(result: ResultView, run: int) -> tuple[dict[str, Any], ReplayView]:
+    if not 0 <= run < result.results.runs.height:
+        raise FieldError(f"There is no run {run}. Give 0 to {result.results.runs.height - 1}.", "run")
+    with keeping_in(result.prepared.memo):
+        results, source = replay_run(result.prepared.world, result.results, run)
+    view, series = ReplayView(run, results, source, result.prepared.world), results.series
     assert series is not None and results.cases is not None
-    wanted = _DAILY[:1] if results.scenario.model == "community" else _DAILY
-    return vars(film.set) | {
-        "people": None if film.set.people is None else film.set.people.tolist(),
+    return vars(source.scene) | {
+        "people": None if source.scene.people is None else source.scene.people.tolist(),
         "population": results.summary["world"]["fit"]["people"],
         "run": run,
         "infections": results.cases.height,
         "start": results.scenario.start.isoformat(),
-        "chunk": _chunk(film.set.marks),
-        "daily": {name: series[name].to_list() for name in wanted if name in series},
-        "cases": showing.cases(),
-        "rates": RATES,
-        "recent_days": RECENT_DAYS,
-    }, showing
+        "chunk": _chunk(source.scene.marks),
+        "daily": {name: series[name].to_list() for name in hints_for(results.scenario.model).daily},
+        "cases": view.cases(),
+    }, view

@@ -10,17 +10,17 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 
-from epitown.api.reading import presets
-from epitown.app import building, outlook, replays
+from epitown.app import building, replays, results
 from epitown.app.controls import form
 from epitown.app.downloads import download
 from epitown.app.guard import Guard
 from epitown.app.jobs import Jobs
-from epitown.app.orders import Body, Order, Text
 from epitown.app.outlines import outlines
+from epitown.app.requests import Body, RunRequest, Text
 from epitown.app.workspace import MOST_UPLOAD_BYTES, TooLarge, Workspace, check_upload_size
 from epitown.errors import InputError
-from epitown.scenario.files import DEFAULT_PRESET, preset_names, preset_text
+from epitown.scenario.api import presets
+from epitown.scenario.presets import DEFAULT_PRESET, preset_names, preset_text
 from epitown.version import __version__
 
 Json = dict[str, Any]
@@ -32,8 +32,8 @@ _WAIT_SECONDS = 0.25
 
 
 class Run(Body):
-    order: Order
-    pinned: Order | None = None
+    order: RunRequest
+    pinned: RunRequest | None = None
 
 
 class Replay(Body):
@@ -123,12 +123,12 @@ def _product(jobs: Jobs, name: str, kind: type[Product]) -> Product:
 def _add_jobs(app: FastAPI, workspace: Workspace, jobs: Jobs) -> None:
     @app.post("/api/runs")
     def run(asked: Run) -> Json:
-        return jobs.start(partial(outlook.play, asked.order, asked.pinned, workspace)).describe()
+        return jobs.start(partial(results.play, asked.order, asked.pinned, workspace)).describe()
 
     @app.post("/api/replays")
     def replay(asked: Replay) -> Json:
         return jobs.start(
-            partial(replays.show, _product(jobs, asked.result, outlook.Outlook), asked.run)
+            partial(replays.show, _product(jobs, asked.result, results.ResultView), asked.run)
         ).describe()
 
     @app.post("/api/places")
@@ -155,18 +155,18 @@ def _add_jobs(app: FastAPI, workspace: Workspace, jobs: Jobs) -> None:
 def _add_products(app: FastAPI, jobs: Jobs) -> None:
     @app.get("/api/jobs/{name}/files/{file}")
     def take_away(name: str, file: str) -> Response:
-        content = download(_product(jobs, name, outlook.Outlook), file)
+        content = download(_product(jobs, name, results.ResultView), file)
         headers = {"Content-Disposition": f'attachment; filename="{file}"'}
         return Response(content, media_type="application/octet-stream", headers=headers)
 
     @app.get("/api/jobs/{name}/frames")
     def frames(name: str, first: int, stride: int) -> Json:
-        return _product(jobs, name, replays.Showing).frames(first, stride)
+        return _product(jobs, name, replays.ReplayView).frames(first, stride)
 
     @app.get("/api/jobs/{name}/story")
     def story(name: str, person: int) -> Json:
-        return {"lines": _product(jobs, name, replays.Showing).story(person)}
+        return {"lines": _product(jobs, name, replays.ReplayView).story(person)}
 
     @app.get("/api/jobs/{name}/cases")
     def cases(name: str, area: int) -> Json:
-        return {"cases": _product(jobs, name, replays.Showing).cases(area)}
+        return {"cases": _product(jobs, name, replays.ReplayView).cases(area)}

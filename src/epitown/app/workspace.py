@@ -9,9 +9,9 @@ from collections.abc import AsyncIterable
 from pathlib import Path
 from typing import IO
 
-from epitown.data.limits import check_archive
-from epitown.data.text import decode, name_key
 from epitown.errors import InputError
+from epitown.files.limits import check_archive
+from epitown.files.text import decode, name_key
 from epitown.memo import Memo
 from epitown.world.made_up import made_up_world
 from epitown.world.world import WORLD_FOLDER, World, load_world

@@ -6,10 +6,10 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from epitown.api import building
+import epitown
 from epitown.cli import output
 from epitown.cli.options import Assignments, ColumnMap, LookupFile, SchoolFiles
-from epitown.settings import parse_assignments
+from epitown.dotted_keys import parse_assignments
 
 commands = Typer()
 data = Typer(no_args_is_help=True, help="Official data.", rich_markup_mode=None)
@@ -48,7 +48,7 @@ def build(
     assignments: Assignments = None,
 ) -> None:
     """Make a place's people, homes, schools and jobs from census files."""
-    world = building.build(
+    world = epitown.build(
         census or (),
         boundaries,
         source=source,
@@ -81,7 +81,7 @@ def export(
     table: Annotated[str | None, Option(metavar="NAME", help="Such as areas, places or people.")] = None,
 ) -> None:
     """Write a world, or results by area, for a GIS or a spreadsheet."""
-    print(f"Written: {building.export(folder, file, table=table)}")
+    print(f"Written: {epitown.export(folder, file, table=table)}")
 
 
 @data.command()
@@ -90,6 +90,6 @@ def fetch(
     refresh: Annotated[bool, Option("--refresh", help="Download what is in the cache too.")] = False,
 ) -> None:
     """Download an official census and its map to the cache."""
-    for role, path in building.fetch(name, refresh=refresh, progress=True).items():
+    for role, path in epitown.fetch(name, refresh=refresh, progress=True).items():
         print(f"{role}: {path}")
     print(f"Next: epitown build --source {name} --town NAME -o DIR")

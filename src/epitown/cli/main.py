@@ -4,33 +4,21 @@ import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
-from epitown.api import reading, running
+import epitown
 from epitown.app import serving
-from epitown.cli import calibrating, files, output, studies
-from epitown.cli.options import (
-    Assignments,
-    KeepLevel,
-    OutputFolder,
-    ResultsFolder,
-    Runs,
-    ScenarioName,
-    Scheduler,
-    Seed,
-    Workers,
-    WorldFolder,
-    run_options,
-)
+from epitown.cli import calibrate, files, output, studies
+from epitown.cli.options import ResultsFolder, ScenarioName
+from epitown.cli.simulating import simulating
 from epitown.errors import InputError
-from epitown.reporting.story import story
-from epitown.reporting.vector import story as vector_story
+from epitown.outputs.loading import load_any
 from epitown.results.results import Results
-from epitown.results.study import load_any
-from epitown.scenario.files import DEFAULT_PRESET
+from epitown.scenario.presets import DEFAULT_PRESET
+from epitown.scenario.registry import model_of
 from epitown.version import __version__
 
 app = typer.Typer(
@@ -57,44 +45,30 @@ app.add_typer(files.commands)
 
 
 @app.command()
+@simulating("epitown-results", "cases")
 def run(
     scenario: ScenarioName = DEFAULT_PRESET,
-    world: WorldFolder = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "cases",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-results"),
+    **options: Any,
 ) -> None:
     """Play an outbreak many times, and report how likely and how large it is."""
-    options = run_options(runs, seed, assignments, keep, workers, scheduler, folder)
-    output.show_results(running.run(scenario, world=world, **options), folder)
+    output.show(epitown.run(scenario, **options), options["output"])
 
 
 @app.command()
+@simulating("epitown-comparison", "cases")
 def compare(
     base: Annotated[str, Argument(help="The scenario to measure against.")],
     others: Annotated[list[str], Argument(help="The options to weigh.")],
-    world: WorldFolder = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "cases",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-comparison"),
+    **options: Any,
 ) -> None:
-    """Run scenarios on shared random numbers, and say which does best and at what cost."""
-    options = run_options(runs, seed, assignments, keep, workers, scheduler, folder)
-    output.show_comparison(running.compare(base, *others, world=world, **options), folder)
+    """Run scenarios on common random numbers, and say which does best and at what cost."""
+    output.show(epitown.compare(base, *others, **options), options["output"])
 
 
 @app.command()
 def report(results: ResultsFolder) -> None:
     """Write a results folder's report again."""
-    print(f"Report: {reading.report(results)}")
+    print(f"Report: {epitown.report(results)}")
 
 
 @app.command()
@@ -102,7 +76,7 @@ def presets(
     name: Annotated[str | None, Argument(help="Print this one, with the source of each value.")] = None,
 ) -> None:
     """List the ready-made scenarios, or print one."""
-    for preset in reading.presets(name).iter_rows(named=True):
+    for preset in epitown.presets(name).iter_rows(named=True):
         print(preset["toml"] if name else f"{preset['name']:22}{preset['description']}")
 
 
@@ -124,11 +98,9 @@ def trace(
     infected = [] if cases is None else cases.filter(run=run)["person"].to_list()
     if person is None and mosquito is None and infected:
         person = infected[-1]
-    chain = reading.trace(opened, run=run, person=person, mosquito=mosquito)
-    if isinstance(opened, Results) and "agent" in chain and chain.height:
-        print(*vector_story.story(opened, chain, run), sep="\n")
-        return
-    print(*story(chain, run, person or 0, infected if chain.is_empty() else []), sep="\n")
+    chain = epitown.trace(opened, run=run, person=person, mosquito=mosquito)
+    assert isinstance(opened, Results)
+    print(*model_of(opened.scenario).describe_trace(opened, chain, run, person or 0, infected), sep="\n")
 
 
 @app.command()
@@ -149,7 +121,7 @@ def serve(
 
 
 app.add_typer(studies.commands)
-app.add_typer(calibrating.commands)
+app.add_typer(calibrate.commands)
 
 
 def execute(arguments: Sequence[str]) -> None:

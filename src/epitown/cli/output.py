@@ -6,20 +6,19 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from epitown.folders import REPORT_FILE
-from epitown.reporting import verdict, words
-from epitown.reporting.digests import digest
+from epitown.files.folders import REPORT_FILE
+from epitown.outputs.loading import Output
+from epitown.outputs.report import report_of
 from epitown.reporting.numbers import counted
-from epitown.results.comparison import Comparison
-from epitown.results.results import Results
-from epitown.results.study import Study
+from epitown.reporting.summary import Section
+from epitown.reporting.worlds import fit_rows, world_line
 from epitown.world.world import World
 
 _MOST_ROWS = 20
 
 
 def show_world(world: World) -> None:
-    print(words.world_line(world.about))
+    print(world_line(world.about))
     places = world.places["kind"].value_counts().sort("kind")
     if places.height:
         print(
@@ -27,52 +26,32 @@ def show_world(world: World) -> None:
             + ", ".join(f"{count:,} {kind}" for kind, count in places.iter_rows())
             + "."
         )
-    if rows := words.fit_rows(world.about):
+    if rows := fit_rows(world.about):
         print()
         show_table([("Fit to the sources", "Source", "Built", "Misplaced"), *rows])
     show_notes("Assumptions", world.about["assumptions"])
 
 
-def show_results(results: Results, folder: Path) -> None:
-    if results.scenario.model != "community":
-        show_digest(results, folder)
-        return
-    print(words.title(results))
-    print(_wrapped(words.set_up(results), ""), end="\n\n")
-    _conclude(words.findings(results), results.summary["notices"], folder)
-
-
-def show_comparison(comparison: Comparison, folder: Path) -> None:
-    print(verdict.title(comparison))
-    print(_wrapped(words.set_up(comparison.base), ""), end="\n\n")
-    for rows in (
-        verdict.case_rows(comparison),
-        verdict.burden_rows(comparison),
-        verdict.cost_rows(comparison),
-    ):
-        if rows:
-            show_table(rows)
-            print()
-    _conclude(verdict.findings(comparison), comparison.summary["notices"], folder)
-
-
-def show_digest(study: Results | Study, folder: Path) -> None:
-    said = digest(study)
-    print(said.title)
-    print(_wrapped(said.lead, ""), end="\n\n")
-    for section in said.sections:
+def show(output: Output, folder: Path) -> None:
+    summary = report_of(output).summary
+    print(summary.title)
+    print(_wrapped(summary.lead, ""), end="\n\n")
+    for section in summary.sections:
         if section.rows and section.brief:
-            print(f"{section.heading}:")
-            show_table(section.rows[: _MOST_ROWS + 1])
-            print("(The report has more.)\n" * (len(section.rows) > _MOST_ROWS + 1))
-    _conclude(said.findings, study.summary["notices"], folder)
-
-
-def _conclude(findings: Iterable[tuple[str, str]], notices: Iterable[str], folder: Path) -> None:
-    for topic, sentence in findings:
+            _show_section(section)
+    for topic, sentence in summary.findings:
         print(_wrapped(sentence, f"{topic:8}"))
-    show_notes("Notes", notices)
+    show_notes("Notes", output.summary["notices"])
     print(f"\nReport: {folder / REPORT_FILE}")
+
+
+def _show_section(section: Section) -> None:
+    """One with no heading is the answer itself, and is never cut short."""
+    rows = section.rows[: _MOST_ROWS + 1] if section.heading else section.rows
+    if section.heading:
+        print(f"{section.heading}:")
+    show_table(rows)
+    print("(The report has more.)\n" * (len(rows) < len(section.rows)))
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:

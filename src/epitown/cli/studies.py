@@ -1,37 +1,31 @@
 """The commands that run many points or towns."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option, Typer
 
-from epitown.api import studying
+import epitown
 from epitown.cli import output
 from epitown.cli.options import (
-    Assignments,
     CensusFiles,
     ColumnMap,
-    KeepLevel,
     LookupFile,
-    OutputFolder,
-    Runs,
     ScenarioName,
-    Scheduler,
     SchoolFiles,
-    Seed,
-    Workers,
-    WorldFolder,
     parse_values,
-    run_options,
     varied,
 )
-from epitown.scenario.files import DEFAULT_PRESET, HYBRID_PRESET
-from epitown.settings import parse_value
+from epitown.cli.simulating import simulating
+from epitown.dotted_keys import parse_value
+from epitown.scenario.presets import DEFAULT_PRESET
+from epitown.studies.hybrid.api import HYBRID_PRESET
 
 commands = Typer()
 
 
 @commands.command()
+@simulating("epitown-sweep")
 def sweep(
     scenario: ScenarioName = DEFAULT_PRESET,
     vary: Annotated[
@@ -40,22 +34,15 @@ def sweep(
             metavar="KEY=V1,V2,...", help="A key and its values, or KEY=LOW:HIGH:COUNT. Repeat it for a grid."
         ),
     ] = None,
-    world: WorldFolder = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "summary",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-sweep"),
+    **options: Any,
 ) -> None:
     """Run a scenario over a grid of settings."""
     values = {key: parse_values(key, text) for key, text in varied(vary, "KEY=V1,V2,...").items()}
-    options = run_options(runs, seed, assignments, keep, workers, scheduler, folder)
-    output.show_digest(studying.sweep(scenario, values, world=world, **options), folder)
+    output.show(epitown.sweep(scenario, values, **options), options["output"])
 
 
 @commands.command()
+@simulating("epitown-sensitivity")
 def sensitivity(
     scenario: ScenarioName = DEFAULT_PRESET,
     vary: Annotated[
@@ -72,23 +59,16 @@ def sensitivity(
         int | None,
         Option(metavar="N", help="By default 20 for morris, 256 for sobol and 100 for probabilistic."),
     ] = None,
-    world: WorldFolder = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "summary",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-sensitivity"),
+    **options: Any,
 ) -> None:
     """Find which uncertain settings matter, and how much of the spread is chance."""
-    options = run_options(runs, seed, assignments, keep, workers, scheduler, folder)
     ranges = varied(vary, "KEY=LOW:HIGH")
-    study = studying.sensitivity(scenario, ranges, method=method, samples=samples, world=world, **options)
-    output.show_digest(study, folder)
+    study = epitown.sensitivity(scenario, ranges, method=method, samples=samples, **options)
+    output.show(study, options["output"])
 
 
 @commands.command()
+@simulating("epitown-ranking", world=False)
 def rank(
     census: CensusFiles,
     boundaries: Annotated[Path, Option(metavar="FILE", help="A map of the towns, or of their small areas.")],
@@ -98,16 +78,10 @@ def rank(
     lookup: LookupFile = None,
     columns: ColumnMap = None,
     county: Annotated[str | None, Option(metavar="NAME", help="Only the towns of this county.")] = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "summary",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-ranking"),
+    **options: Any,
 ) -> None:
     """Build and run every town, and rank them by risk or by cases averted for each dose."""
-    study = studying.rank(
+    study = epitown.rank(
         scenario,
         census=census,
         boundaries=boundaries,
@@ -116,12 +90,13 @@ def rank(
         lookup=lookup,
         columns=columns,
         county=county,
-        **run_options(runs, seed, assignments, keep, workers, scheduler, folder),
+        **options,
     )
-    output.show_digest(study, folder)
+    output.show(study, options["output"])
 
 
 @commands.command()
+@simulating("epitown-hybrid")
 def hybrid(
     scenario: ScenarioName = HYBRID_PRESET,
     level: Annotated[
@@ -132,28 +107,19 @@ def hybrid(
     ] = None,
     mode: Annotated[list[str] | None, Option(metavar="published,fitted", help="By default, both.")] = None,
     tolerance: Annotated[float, Option(metavar="SHARE", help="The largest error to accept.")] = 0.05,
-    world: WorldFolder = None,
-    runs: Runs = None,
-    seed: Seed = None,
-    assignments: Assignments = None,
-    keep: KeepLevel = "summary",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    folder: OutputFolder = Path("epitown-hybrid"),
+    **options: Any,
 ) -> None:
     """Measure what switching to equations saves in time and costs in fidelity."""
     levels, thresholds, modes = (
         [parse_value(value.strip()) for word in words or () for value in word.split(",")]
         for words in (level, threshold, mode)
     )
-    options = run_options(runs, seed, assignments, keep, workers, scheduler, folder)
-    study = studying.hybrid(
+    study = epitown.hybrid(
         scenario,
         levels=levels,
         thresholds=thresholds,
         modes=modes,
         tolerance=tolerance,
-        world=world,
         **options,
     )
-    output.show_digest(study, folder)
+    output.show(study, options["output"])

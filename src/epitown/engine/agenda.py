@@ -17,7 +17,7 @@ _USED, _FREE, _FULL = range(3)
 class Agenda(NamedTuple):
     last: Array  # each bucket's newest row
     events: Array
-    ledger: Array
+    counters: Array
 
 
 def make_agenda(buckets: int, capacity: int) -> Agenda:
@@ -29,27 +29,27 @@ def make_agenda(buckets: int, capacity: int) -> Agenda:
 def clear(agenda: Agenda) -> None:
     for bucket in range(len(agenda.last)):
         agenda.last[bucket] = EMPTY
-    agenda.ledger[_USED], agenda.ledger[_FREE], agenda.ledger[_FULL] = 0, EMPTY, 0
+    agenda.counters[_USED], agenda.counters[_FREE], agenda.counters[_FULL] = 0, EMPTY, 0
 
 
 @inline
 def overflowed(agenda: Agenda) -> bool:
     """Whether an event was lost, in which case the run must be done again with more room."""
-    return bool(agenda.ledger[_FULL])
+    return bool(agenda.counters[_FULL])
 
 
 @inline
 def schedule(agenda: Agenda, bucket: int, first: int, second: int) -> None:
     row = agenda.last[bucket] + 1
     if row % _BLOCK == 0:
-        block = agenda.ledger[_FREE]
+        block = agenda.counters[_FREE]
         if block != EMPTY:
-            agenda.ledger[_FREE] = agenda.events[block, 0]
-        elif agenda.ledger[_USED] < len(agenda.events):
-            block = agenda.ledger[_USED]
-            agenda.ledger[_USED] += _BLOCK
+            agenda.counters[_FREE] = agenda.events[block, 0]
+        elif agenda.counters[_USED] < len(agenda.events):
+            block = agenda.counters[_USED]
+            agenda.counters[_USED] += _BLOCK
         else:
-            agenda.ledger[_FULL] = 1
+            agenda.counters[_FULL] = 1
             return
         agenda.events[block, 0] = row - 1
         row = block + 1
@@ -74,5 +74,5 @@ def drop_block(agenda: Agenda, bucket: int) -> None:
     """Be done with those events. Nothing may have joined their bucket in the meantime."""
     block = agenda.last[bucket] - agenda.last[bucket] % _BLOCK
     agenda.last[bucket] = agenda.events[block, 0]
-    agenda.events[block, 0] = agenda.ledger[_FREE]
-    agenda.ledger[_FREE] = block
+    agenda.events[block, 0] = agenda.counters[_FREE]
+    agenda.counters[_FREE] = block

@@ -9,7 +9,7 @@ from dateutil.easter import easter
 from numpy.typing import NDArray
 
 from epitown.errors import InputError
-from epitown.scenario.daily_life import Calendar
+from epitown.settings.calendar import Calendar
 
 _SATURDAY = 5
 

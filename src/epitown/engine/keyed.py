@@ -1,7 +1,7 @@
 """Keyed random numbers: every draw is a hash of what it is for.
 
 No draw depends on how many came before it. So results do not change with workers or order,
-anything can be asked about anyone at any time, and two scenarios share their luck.
+anything can be asked about anyone at any time, and two scenarios have common random numbers.
 """
 
 import math

@@ -1,11 +1,8 @@
-"""What a batch of runs leaves behind: a record for each run, each case and each day."""
+"""The record of a case, and the settings in which one can be infected."""
 
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
-
-from epitown.kernels import Array
 
 NOBODY = -1
 NEVER = -1
@@ -37,28 +34,3 @@ CASE = np.dtype(
     ],
     align=True,
 )
-RUN = np.dtype(
-    [
-        ("cases", "i4"),
-        ("introduced", "i4"),  # index and imported cases
-        ("forced", "i4"),  # index cases who were immune, for want of any other
-        ("days", "i4"),
-        ("equation_steps", "i4"),  # this and the next two are the hybrid's
-        ("equation_cases", "i4"),
-        ("most_switched", "i4"),
-        ("ended", "?"),
-    ],
-    align=True,
-)
-# The columns of a day's record; a count for each stage follows, the uninfected first.
-# The hybrid adds the people who are under equations.
-NEW_CASES, IMMUNE, STAGE_COUNTS = range(3)
-
-
-class Batch(NamedTuple):
-    """Consecutive runs. Their cases and days lie end to end, in order of run."""
-
-    runs: Array
-    cases: Array
-    days: Array
-    outcomes: Array  # a row for each run, with no columns unless outcomes are counted

@@ -1,1 +1,1 @@
-"""Figures, plain-word summaries and the HTML report."""
+"""Style, number formats, the page, and the sentences and charts that several features use."""

@@ -13,17 +13,6 @@ from matplotlib.ticker import MaxNLocator
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
 SAND = "#B8A878"
 INK, GREY, PALE = "#22303c", "#8a96a0", "#e4e9ed"
-SETTING_COLOURS = {
-    "index": INK,
-    "import": GREY,
-    "home": ORANGE,
-    "school": BLUE,
-    "work": GREEN,
-    "community": PURPLE,
-    "travel": SKY,
-    "gathering": RED,
-    "equation": SAND,
-}
 FULL, HALF = 10.0, 4.9  # widths in inches
 
 _STYLE: Any = {

@@ -1,1 +1,1 @@
-"""The tables that runs yield, their summaries and their folder on disk."""
+"""The tables that every model fills, their summary, and their folder on disk."""

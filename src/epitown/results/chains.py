@@ -2,9 +2,7 @@
 
 import polars as pl
 
-from epitown.errors import InputError
 from epitown.results.results import Results
-from epitown.results.vector.chains import trace_through_mosquitoes
 
 
 def linked_cases(cases: pl.DataFrame, run: int) -> pl.DataFrame:
@@ -23,24 +21,8 @@ def linked_cases(cases: pl.DataFrame, run: int) -> pl.DataFrame:
     )
 
 
-def trace_agent(results: Results, run: int, person: int | None, mosquito: int | None) -> pl.DataFrame:
-    where = results.folder or "These results"
-    if (person is None) == (mosquito is None):
-        raise InputError("Name one to trace: --person N or, in the vector model, --mosquito N.")
-    if results.cases is None:
-        raise InputError(f"{where} kept no cases, so nobody can be traced. Run it again with --keep cases.")
-    swarm = results.extra.get("mosquitoes")
-    if mosquito is not None and swarm is None:
-        raise InputError(f"{where} has no mosquitoes. Trace a --person.")
-    for name, number, count in (
-        ("run", run, results.runs.height),
-        ("person", person, results.summary["world"]["fit"]["people"]),
-        ("mosquito", mosquito, 0 if swarm is None else (swarm["run"] == run).sum()),
-    ):
-        if number is not None and not 0 <= number < count:
-            raise InputError(f"{where} has no {name} {number}. Give --{name} from 0 to {count - 1}.")
-    if swarm is not None:
-        return trace_through_mosquitoes(results, run, person, mosquito)
+def trace_person(results: Results, run: int, person: int | None) -> pl.DataFrame:
+    assert results.cases is not None
     cases = linked_cases(results.cases, run)
     sources = cases["source"].to_list()
     own = (cases["person"] == person).arg_true().to_list()

@@ -4,14 +4,11 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from epitown.engine.log import NEVER, Batch
-from epitown.kernels import Array
-from epitown.models.community.response import records
-from epitown.scenario.outcomes import Qalys, by_year_of_age
-from epitown.scenario.schema import Scenario
+from epitown.settings.common import CommonSettings
+from epitown.settings.outcomes import Qalys, by_year_of_age
 
-_BURDENS = ("symptomatic", "reported", "hospital_admissions", "deaths", "qalys_lost_by_death")
 OUTCOMES = (
     "symptomatic",
     "reported",
@@ -27,46 +24,19 @@ OUTCOMES = (
 )
 
 
-def burdens(batch: Batch, ages: Array, scenario: Scenario, ill_by_age: Array) -> Array:
-    """For each run of the community model, the columns of `_BURDENS`."""
-    ill = batch.cases["onset"] != NEVER
-    run, age = (
-        np.repeat(np.arange(len(batch.runs)), batch.runs["cases"])[ill],
-        ages[batch.cases["person"][ill]],
-    )
-    ill_by_age += np.bincount(age, minlength=len(ill_by_age))
-    weights = (None, batch.cases["reported"][ill], *(each[age] for each in _risks(scenario).values()))
-    return np.column_stack([np.bincount(run, each, len(batch.runs)) for each in weights]).astype(float)
-
-
-def _risks(scenario: Scenario) -> dict[str, Array]:
+def risks_by_age(scenario: CommonSettings) -> dict[str, NDArray[Any]]:
     """By the age of a case with symptoms. Admissions and deaths are expected values, not draws."""
     hospital, death = map(by_year_of_age, (scenario.severity.hospital_chance, scenario.severity.death_chance))
     years = death * by_year_of_age(scenario.qalys.lost_per_death)
     return {"hospital_admissions": hospital, "deaths": death, "qalys_lost_by_death": years}
 
 
-def severe_outcomes(ill_by_age: Array, scenario: Scenario) -> dict[str, Array]:
+def severe_outcomes(ill_by_age: NDArray[Any], scenario: CommonSettings) -> dict[str, NDArray[Any]]:
     """From runs by years of age. Summed row by row, so that a run's figure does not depend on its batch."""
-    return {name: (ill_by_age * risk).sum(axis=1) for name, risk in _risks(scenario).items()}
+    return {name: (ill_by_age * risk).sum(axis=1) for name, risk in risks_by_age(scenario).items()}
 
 
-def outcome_columns(burden: Array, outcomes: Array, scenario: Scenario) -> pl.DataFrame:
-    """The community model's."""
-    routine = scenario.routine
-    counts = dict(zip(_BURDENS, burden.T, strict=True)) | {
-        "doses": outcomes[:, records.DOSES],
-        "school_days_lost": outcomes[:, records.SCHOOL_STEPS_LOST] / (np.ptp(routine.school_steps) + 1),
-        "work_days_lost": outcomes[:, records.WORK_STEPS_LOST] / (np.ptp(routine.work_steps) + 1),
-        "directly_protected": outcomes[:, records.PROTECTED],
-        "aborted_infections": outcomes[:, records.ABORTED],
-    }
-    reached, first_day = (outcomes[:, records.BY_MEASURE + column :: 2] for column in (0, 1))
-    table = priced(counts, reached, scenario).with_columns(_cut_off=outcomes[:, records.CUT_OFF] > 0)
-    return table.hstack(measure_columns(reached, first_day))
-
-
-def priced(counts: dict[str, Array], reached: Array, scenario: Scenario) -> pl.DataFrame:
+def priced(counts: dict[str, NDArray[Any]], reached: NDArray[Any], scenario: CommonSettings) -> pl.DataFrame:
     """Only what the scenario gives values for: a missing column is better than a false zero."""
     costs, qalys, table = scenario.costs, scenario.qalys, dict(counts)
     prices = {
@@ -95,7 +65,7 @@ def priced(counts: dict[str, Array], reached: Array, scenario: Scenario) -> pl.D
     return frame.with_columns(pl.col("symptomatic", "reported").cast(pl.Int64))
 
 
-def measure_columns(reached: Array, first_day: Array) -> list[pl.Series]:
+def measure_columns(reached: NDArray[Any], first_day: NDArray[Any]) -> list[pl.Series]:
     """From runs by measures."""
     return [
         pl.Series(f"_{name}_{number}", np.array(column))
@@ -104,7 +74,7 @@ def measure_columns(reached: Array, first_day: Array) -> list[pl.Series]:
     ]
 
 
-def measure_figures(runs: pl.DataFrame, scenario: Scenario) -> list[dict[str, Any]]:
+def measure_figures(runs: pl.DataFrame, scenario: CommonSettings) -> list[dict[str, Any]]:
     """How often each intervention acted, when, and on how many."""
     figures = []
     for number, (name, measure) in enumerate(scenario.named_interventions().items()):

@@ -1,13 +1,15 @@
 """What a study needs of any model."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol
 
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.results.results import Keep, Results
-from epitown.scenario.schema import Scenario
+from epitown.errors import InputError
+from epitown.results.frames import FrameSource
+from epitown.results.results import Keep, Results, ScenarioType
 
 Tables = dict[str, pl.DataFrame]
 
@@ -19,7 +21,7 @@ class Counted(NamedTuple):
     stages: tuple[str, ...] = ()
 
 
-class Recording(Protocol):
+class RunRecorder(Protocol):
     """One thread's. It takes consecutive runs."""
 
     def play(self, runs: range) -> None: ...
@@ -28,7 +30,7 @@ class Recording(Protocol):
         """Call it once. In `runs`, a column whose name starts with _ is not for users."""
 
 
-class Summing(Protocol):
+class EnsembleTotals(Protocol):
     """Totals over an ensemble. It does not hold the model, whose memory the tables will need."""
 
     def add(self, tables: Tables) -> None:
@@ -38,20 +40,44 @@ class Summing(Protocol):
         """Add the model's own figures and tables. `trials` is how many of the runs count as independent."""
 
 
-class Prepared(Protocol):
+class _NoTotals:
+    def add(self, tables: Tables) -> None: ...
+
+    def finish(self, results: Results, trials: int) -> None: ...
+
+
+class Prepared(ABC, Generic[ScenarioType]):
     """A scenario in its world. Any number of threads can share it."""
 
-    scenario: Scenario
-    notices: list[str]
-    about: dict[str, Any]  # the world or population
+    def __init__(self, scenario: ScenarioType, about: dict[str, Any], notices: list[str]) -> None:
+        """`about` describes the world, or is what `own_population` gives."""
+        self.scenario, self.about, self.notices = scenario, about, notices
 
-    def recorder(self, keep: Keep, summed: bool, peaks: bool) -> Recording:
-        """`summed` asks for the totals that a `Summing` takes."""
+    @abstractmethod
+    def recorder(self, keep: Keep, summed: bool, peaks: bool) -> RunRecorder:
+        """`summed` asks for the tables that `totals` takes, and `peaks` for each run's peak."""
 
-    def daily(self, runs: range, counted: Counted) -> Iterator[tuple[NDArray[Any], int]]:
-        """Each run's count for every day of the scenario, and all its infections. It makes no table."""
+    def totals(self) -> EnsembleTotals:
+        return _NoTotals()
+
+    @property
+    def probability(self) -> float:
+        """Of transmission: as given, or as solved for R0."""
+        return self.scenario.disease.transmission_probability or 0
 
     def transmission(self) -> dict[str, Any]:
         """Plain figures of how readily it spreads."""
+        return {"transmission_probability": self.probability, "susceptible_share": 1.0}
 
-    def summing(self) -> Summing: ...
+    def daily(self, runs: range, counted: Counted) -> Iterator[tuple[NDArray[Any], int]]:
+        """Each run's count for every day of the scenario, and all its infections. It makes no table."""
+        raise InputError(f"The {self.scenario.model} model has no daily counts, so it cannot be fitted.")
+
+    def frames(self, run: Results) -> FrameSource:
+        """`run` holds the cases and days of one run."""
+        raise InputError(f"The {self.scenario.model} model has no replay.")
+
+
+def own_population(name: str, people: int) -> dict[str, Any]:
+    """In place of a world's description, for a model that makes its own people."""
+    return {"name": name, "made_up": False, "assumptions": [], "sources": [], "fit": {"people": people}}

@@ -4,33 +4,33 @@ import shutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Generic, Literal
 
 import polars as pl
+from typing_extensions import TypeVar
 
-from epitown.folders import REPORT_FILE, FolderFormat
-from epitown.scenario.files import resolve, to_toml
-from epitown.scenario.schema import Scenario
+from epitown.files.folders import REPORT_FILE, FolderFormat
+from epitown.settings.common import CommonSettings
+from epitown.settings.toml import to_toml
+from epitown.settings.values import file_keys
 
 RESULTS_FOLDER = FolderFormat("results", "summary.json", version=1, made_by="epitown run")
 Keep = Literal["summary", "series", "cases"]
 MOST_ROWS = 60_000_000  # about 6 GB at its peak
 _TABLES = ("runs", "areas", "towns", "sites", "series", "cases", "draws")
-_COPIES = {
-    "immunity.coverage_file": "coverage",
-    "population.file": "population",
-    "mosquitoes.ratio_file": "ratios",
-}
+
+
+ScenarioType = TypeVar("ScenarioType", bound=CommonSettings, covariant=True, default=Any)
 
 
 @dataclass(eq=False)
-class Results:
+class Results(Generic[ScenarioType]):
     """What an ensemble found. `series` and `cases` are None unless kept, and `draws` unless any were made.
 
     A model without a map leaves `areas`, `towns` and `sites` empty, and has its own tables in `extra`.
     """
 
-    scenario: Scenario = field(repr=False)
+    scenario: ScenarioType = field(repr=False)
     summary: dict[str, Any] = field(repr=False)
     runs: pl.DataFrame = field(repr=False)
     areas: pl.DataFrame = field(repr=False, default_factory=pl.DataFrame)
@@ -50,9 +50,8 @@ class Results:
         )
 
 
-def save_results(results: Results, folder: Path, render: Callable[[Results], str]) -> None:
-    """Write the tables, a scenario that reruns to them, and the page that `render` makes."""
-    page = render(results)
+def save_results(results: Results, folder: Path, page: str) -> None:
+    """Write the tables, a scenario that reruns to them, and the report."""
     with RESULTS_FOLDER.writing(folder, results.summary) as draft:
         write_tables(results, draft, folder)
         (draft / REPORT_FILE).write_text(page, encoding="utf-8")
@@ -66,9 +65,11 @@ def write_tables(results: Results, draft: Path, destination: Path) -> None:
     write_scenario(results.scenario, draft, destination)
 
 
-def write_scenario(scenario: Scenario, draft: Path, destination: Path) -> None:
+def write_scenario(scenario: CommonSettings, draft: Path, destination: Path) -> None:
     for key, source in scenario.files_in_use().items():
-        copy = shutil.copyfile(source, draft / f"{_COPIES[key]}{Path(source).suffix}").name
+        copy = shutil.copyfile(
+            source, draft / f"{file_keys(type(scenario))[key].stored_as}{Path(source).suffix}"
+        ).name
         table, name = key.split(".")
         scenario = scenario.model_copy(
             update={table: getattr(scenario, table).model_copy(update={name: copy})}
@@ -76,13 +77,14 @@ def write_scenario(scenario: Scenario, draft: Path, destination: Path) -> None:
     (draft / "scenario.toml").write_text(to_toml(scenario, destination), encoding="utf-8")
 
 
-def load_results(folder: str | Path) -> Results:
-    """Open a folder that `run` wrote."""
-    folder = Path(folder)
+def for_users(runs: pl.DataFrame) -> pl.DataFrame:
+    """A column whose name starts with _ is only for the notices and the summary."""
+    return runs.drop(name for name in runs.columns if name.startswith("_"))
+
+
+def read_results(folder: Path, read_scenario: Callable[[Path], ScenarioType]) -> Results[ScenarioType]:
     summary = RESULTS_FOLDER.read_index(folder)
     names = [name.removesuffix(".parquet") for name in summary["files"] if name.endswith(".parquet")]
     extra = {name: RESULTS_FOLDER.read_table(folder / f"{name}.parquet") for name in names}
     tables = {name: extra.pop(name) for name in _TABLES if name in extra}
-    return Results(
-        resolve(folder / "scenario.toml", [], []), summary, folder=folder.resolve(), extra=extra, **tables
-    )
+    return Results(read_scenario(folder), summary, folder=folder.resolve(), extra=extra, **tables)

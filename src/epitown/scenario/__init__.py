@@ -1,1 +1,1 @@
-"""What to simulate: the schema, the presets and scenario files."""
+"""The models' settings joined into one `Scenario`, and loaded from presets and files."""

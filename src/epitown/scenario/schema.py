@@ -1,204 +1,52 @@
-"""A whole scenario."""
+"""A whole scenario: the settings of every model, joined."""
 
-import datetime
-from collections.abc import Sequence
-from typing import Any, Literal, Protocol, Self
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import create_model, model_validator
 
-from epitown.scenario.daily_life import Behaviour, Calendar, Contacts, Movement, Routine
-from epitown.scenario.disease import Disease
-from epitown.scenario.hybrid import Hybrid
-from epitown.scenario.immunity import Immunity
-from epitown.scenario.interventions import Intervention, Measure
-from epitown.scenario.outcomes import Costs, Detection, Qalys, Severity
-from epitown.scenario.rooms import Care, Coughing, Daycare, Switches, Vaccine
-from epitown.scenario.rules import community, rooms, vector
-from epitown.scenario.uncertainty import Uncertainty
-from epitown.scenario.values import ANY, Age, Date, StatusName
-from epitown.scenario.vector import Mosquitoes, Population, Serotypes, Symptoms
-from epitown.settings import Chance, Settings, value_at
+from epitown.scenario.registry import MODELS, model_of
+from epitown.settings.common import CommonSettings
 
-FILE_KEYS = ("immunity.coverage_file", "population.file", "mosquitoes.ratio_file")
+if TYPE_CHECKING:  # a type checker cannot find the models for itself
+    from epitown.models.community.settings import CommunitySettings
+    from epitown.models.rooms.settings import RoomsSettings
+    from epitown.models.vector.settings import VectorSettings
 
+    class _EveryModel(VectorSettings, RoomsSettings, CommunitySettings): ...
 
-class Rules(Protocol):
-    @property
-    def OWN_KEYS(self) -> Sequence[str]: ...
-    @property
-    def MEASURES(self) -> Sequence[str]: ...
-    def check(self, scenario: "Scenario") -> None: ...
-    def main_ranges(self, scenario: "Scenario") -> dict[str, tuple[float, float]]: ...
-    def unused_keys(self, scenario: "Scenario") -> dict[str, str]: ...
+    _ModelName = str
+else:
+    _classes = dict.fromkeys(model.settings for model in reversed(MODELS.values()))
+    _classes.pop(CommonSettings, None)  # of a model with no settings of its own
+    _EveryModel = create_model("_EveryModel", __base__=tuple(_classes))
+    _ModelName = Literal[tuple(MODELS)]
 
 
-_RULES: dict[str, Rules] = {"community": community, "vector": vector, "rooms": rooms}
-
-
-class Index(Settings):
-    """The people who start infectious."""
-
-    cases: int = Field(1, ge=0)
-    share: Chance | None = None
-    status: StatusName = ANY
-    min_age_years: Age | None = None
-    max_age_years: Age | None = None
-    area: str | None = Field(None, coerce_numbers_to_str=True)
-
-
-class Imports(Settings):
-    """Residents who are infected outside the world."""
-
-    cases_per_day: float = Field(0.0, ge=0, le=10_000, description="none")
-    dates: tuple[Date, ...] = Field((), description="none")
-
-    @property
-    def are_due(self) -> bool:
-        return bool(self.cases_per_day or self.dates)
-
-    @field_validator("dates", mode="before")
-    @classmethod
-    def _one_date(cls, dates: Any) -> Any:
-        return [dates] if isinstance(dates, str | datetime.date) else dates
-
-
-class Scenario(Settings):
+class Scenario(_EveryModel):
     """Every setting of a simulation. Make one with `epitown.load_scenario`."""
 
-    description: str = ""
-    model: Literal["community", "vector", "rooms"] = "community"
-    world: str | None = None
-    world_digest: str | None = None
-    runs: int = Field(1000, ge=1, le=10_000_000, description="ours: a chance to within 3 points")
-    seed: int = Field(1, ge=0, lt=2**63, description="arbitrary")
-    start: Date = Field(
-        datetime.date(2022, 9, 12), description="ours: a Monday in term, in the latest census year"
-    )
-    days: int = Field(365, ge=1, le=36_500, description="ours")
-    disease: Disease
-    immunity: Immunity = Immunity()
-    index: Index = Index()
-    imports: Imports = Imports()
-    behaviour: Behaviour = Behaviour()
-    routine: Routine = Routine()
-    calendar: Calendar = Calendar()
-    movement: Movement = Movement()
-    contacts: Contacts = Contacts()
-    hybrid: Hybrid = Hybrid()
-    population: Population = Population()
-    mosquitoes: Mosquitoes = Mosquitoes()
-    symptoms: Symptoms = Symptoms()
-    serotypes: Serotypes = Serotypes()
-    daycare: Daycare = Daycare()
-    coughing: Coughing = Coughing()
-    vaccine: Vaccine = Vaccine()
-    care: Care = Care()
-    switches: Switches = Switches()
-    detection: Detection = Detection()
-    interventions: tuple[Intervention, ...] = Field((), max_length=100)
-    outcomes: bool = False
-    severity: Severity = Severity()
-    costs: Costs = Costs()
-    qalys: Qalys = Qalys()
-    uncertainty: Uncertainty = Uncertainty()
-
-    @property
-    def counts_outcomes(self) -> bool:
-        """Whether to count doses, days lost, admissions and costs, which takes a slower engine."""
-        return (
-            self.outcomes
-            or bool(self.interventions)
-            or (self.severity, self.costs, self.qalys) != (Severity(), Costs(), Qalys())
-        )
-
-    @property
-    def has_costs(self) -> bool:
-        return self.costs != Costs() or any(
-            each.fixed_cost or each.cost_per_person for each in self.interventions
-        )
-
-    def key_of(self, *parts: str) -> str:
-        """Equal for two scenarios if these parts of them are."""
-        return self.model_dump_json(include=set(parts))
-
-    def named_interventions(self) -> dict[str, Measure]:
-        return {
-            each.name or f"intervention {n} ({each.kind})": each
-            for n, each in enumerate(self.interventions, 1)
-        }
-
-    @model_validator(mode="after")
-    def _measures_can_act(self) -> Self:
-        if len(self.named_interventions()) < len(self.interventions):
-            raise ValueError("two interventions have the same name; rename one")
-        last = self.start + datetime.timedelta(self.days - 1)
-        for name, measure in self.named_interventions().items():
-            if not self.start <= (date := measure.when.date or self.start) <= last:
-                raise ValueError(
-                    f"{name}: when.date, {date}, is outside the run, {self.start} to {last}; change it, "
-                    "start or days"
-                )
-            if measure.when.until and measure.when.until < self.start:
-                raise ValueError(
-                    f"{name}: when.until, {measure.when.until}, is before the start, {self.start}; change it"
-                )
-        return self
+    model: _ModelName = "community"
 
     @model_validator(mode="after")
     def _suits_the_model(self) -> Self:
-        rules = _RULES[self.model]
+        model = model_of(self)
         for name, measure in self.named_interventions().items():
-            if measure.kind not in rules.MEASURES:
-                raise ValueError(
-                    f"{name}: the {self.model} model has no '{measure.kind}'; use one of "
-                    f"{', '.join(rules.MEASURES)}"
-                )
-        rules.check(self)
-        return self
-
-    @model_validator(mode="after")
-    def _values_have_a_basis(self) -> Self:
-        needs = {
-            "hospital_chance": self.costs.per_hospital_admission or self.qalys.lost_per_hospital_admission,
-            "death_chance": self.costs.per_death or self.qalys.lost_per_death,
-        }
-        for chance, valued in needs.items():
-            if valued and getattr(self.severity, chance) is None:
-                raise ValueError(
-                    f"a cost or QALY loss depends on severity.{chance}, which is not set; add it"
-                )
-        if self.costs.worth_per_qaly and self.qalys == Qalys():
-            raise ValueError("costs.worth_per_qaly needs QALY losses; set qalys.lost_per_case")
-        return self
-
-    @model_validator(mode="after")
-    def _imports_fall_within(self) -> Self:
-        for date in self.imports.dates:
-            if not 0 <= (date - self.start).days < self.days:
-                raise ValueError(f"imports.dates holds {date}, outside the run; change it, start or days")
+            if measure.kind not in model.measures:
+                fix = f"use one of {', '.join(model.measures)}" if model.measures else "remove it"
+                raise ValueError(f"{name}: the {self.model} model has no '{measure.kind}'; {fix}")
+        model.check(self)
         return self
 
     def main_ranges(self) -> dict[str, tuple[float, float]]:
         """For a first screening: most settings by 20% either way."""
-        return _RULES[self.model].main_ranges(self)
+        return model_of(self).main_ranges(self)
 
     def unused_keys(self) -> dict[str, str]:
         """Keys that other settings leave with no effect, and why."""
-        own = _RULES[self.model]
-        foreign = {key for rules in _RULES.values() for key in rules.OWN_KEYS} - set(own.OWN_KEYS)
-        unused = own.unused_keys(self)
-        if not self.uncertainty.settings:
-            unused["uncertainty"] = "no setting is uncertain"
-        if not self.index.cases:
-            unused |= {
-                f"index.{key}": "index.cases is 0"
-                for key in Index.model_fields
-                if key not in ("cases", "share")
-            }
-        return unused | dict.fromkeys(foreign, f"the model is '{self.model}'")
-
-    def files_in_use(self) -> dict[str, str]:
-        """By key."""
-        given = {key: path for key in FILE_KEYS if (path := value_at(self, key)[0])}
-        unused = self.unused_keys() if given else {}
-        return {key: path for key, path in given.items() if not {key, key.partition(".")[0]} & unused.keys()}
+        own = model_of(self)
+        foreign = {key for model in MODELS.values() for key in model.own_keys} - own.own_keys
+        return (
+            own.unused_keys(self)
+            | super().unused_keys()
+            | dict.fromkeys(foreign, f"the model is '{self.model}'")
+        )

@@ -1,1 +1,1 @@
-"""Many runs, and what is learnt from them."""
+"""Many runs, and what is learnt from them. Each study is a folder; the files here are shared."""

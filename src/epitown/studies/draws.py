@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from epitown.config import validated
+from epitown.dotted_keys import is_whole_number
 from epitown.errors import InputError, listed
 from epitown.scenario.files import changes_from, refuse_overlap, resolve
+from epitown.scenario.registry import MODELS, model_of
 from epitown.scenario.schema import Scenario
-from epitown.scenario.uncertainty import Uncertainty
-from epitown.settings import is_whole_number, validated
-from epitown.studies.germ import SHAPE_CONTACTS
+from epitown.settings.uncertainty import Uncertainty
 from epitown.studies.sampling import Floats, latin_hypercube, values_at
 
-NEVER_DRAWN = ("population.people", "daycare.children")
+NEVER_DRAWN = tuple(model.population_key for model in MODELS.values() if model.population_key)
 _FEWEST_DRAWS = 10
 
 
@@ -35,26 +36,26 @@ class Draws:
 
 def draw_arms(arms: Mapping[str, Scenario], notices: list[str]) -> Draws | None:
     """A key has the same quantile in every arm of a draw. There are no draws if nothing is uncertain."""
-    base, doubts = next(iter(arms.values())), joint_uncertainty(arms)
-    if not doubts.is_drawn:
+    base, uncertainty = next(iter(arms.values())), joint_uncertainty(arms)
+    if not uncertainty.is_drawn:
         return None
-    for key in set(NEVER_DRAWN).intersection(doubts.keys):
+    for key in set(NEVER_DRAWN).intersection(uncertainty.keys):
         raise InputError(f"{key} cannot be drawn, since rates need one population. Vary it with `sweep`.")
-    count = min(doubts.draws, base.runs // 2)
+    count = min(uncertainty.draws, base.runs // 2)
     if count < _FEWEST_DRAWS:
         raise InputError(
             f"Drawing uncertain settings takes at least {2 * _FEWEST_DRAWS} runs. Raise --runs, or use the "
             "stated values with --set uncertainty.draws=0."
         )
-    if count < doubts.draws:
-        notices.append(f"A draw needs two runs, so there are {count:,} draws and not {doubts.draws:,}.")
+    if count < uncertainty.draws:
+        notices.append(f"A draw needs two runs, so there are {count:,} draws and not {uncertainty.draws:,}.")
     notices.append(
-        f"The runs share {count:,} draws of {listed(doubts.keys, 8)}. The figures for immunity, contacts and "
-        "transmission are those of the stated values."
+        f"The runs share {count:,} draws of {listed(uncertainty.keys, 8)}. The figures for immunity, "
+        "contacts and transmission are those of the stated values."
     )
-    if "start" in doubts.keys:
+    if "start" in uncertainty.keys:
         notices.append("The start is drawn, so days and weeks are counted from each run's own.")
-    quantiles = latin_hypercube(doubts, count, base.seed)
+    quantiles = latin_hypercube(uncertainty, count, base.seed)
     drawn = [
         with_values(arm, drawn_values(arm, quantiles), notices) if arm.uncertainty.settings else [arm] * count
         for arm in arms.values()
@@ -76,10 +77,10 @@ def scenario_of_run(scenario: Scenario, run: int) -> Scenario:
 
 def joint_uncertainty(arms: Mapping[str, Scenario]) -> Uncertainty:
     """Every arm's keys and correlations. Where they differ, the earlier arm's hold."""
-    doubts = [arm.uncertainty for arm in reversed(list(arms.values()))]
-    settings = {each.key: each for own in doubts for each in own.settings}
-    correlations = {frozenset(each.keys): each for own in doubts for each in own.correlations}
-    draws = next((own.draws for own in reversed(doubts) if own.settings), 0)
+    uncertainty = [arm.uncertainty for arm in reversed(list(arms.values()))]
+    settings = {each.key: each for own in uncertainty for each in own.settings}
+    correlations = {frozenset(each.keys): each for own in uncertainty for each in own.correlations}
+    draws = next((own.draws for own in reversed(uncertainty) if own.settings), 0)
     values = {"draws": draws, "settings": [*settings.values()], "correlations": [*correlations.values()]}
     return validated(Uncertainty, values, "[uncertainty], over all the arms")
 
@@ -93,7 +94,7 @@ def drawn_values(scenario: Scenario, quantiles: Mapping[str, Floats]) -> dict[st
 
 def with_values(scenario: Scenario, values: Mapping[str, Any], notices: list[str]) -> list[Scenario]:
     """A scenario for each row of these columns."""
-    absorbed = [key for key in values if key.partition(".")[0] in SHAPE_CONTACTS]
+    absorbed = [key for key in values if key.partition(".")[0] in model_of(scenario).contact_tables]
     if absorbed and scenario.disease.r0 and "disease.transmission_probability" not in values:
         notices.append(
             f"R0 is taken as known, so the transmission probability is solved again for each value of "

@@ -8,12 +8,12 @@ from typing import Any
 import polars as pl
 
 from epitown.errors import InputError
-from epitown.results.cautions import about_the_runs
+from epitown.results.results import for_users
 from epitown.results.summary import outbreak_figures
-from epitown.results.tables import for_users
-from epitown.studies.batches import Batch
-from epitown.studies.gathering import Gathered, simulation_seconds
-from epitown.studies.harness import Harness, Job
+from epitown.running.batches import Batch
+from epitown.running.merge_batches import MergedBatches, simulation_seconds
+from epitown.running.runner import Job, StudyRunner
+from epitown.studies.notices import about_runs
 
 MOST_POINTS = 50_000
 _HEADLINES = [f"{name}{end}" for name in ("mean_cases", "outbreak_share") for end in ("", "_low", "_high")]
@@ -22,26 +22,26 @@ _HEADLINES = [f"{name}{end}" for name in ("mean_cases", "outbreak_share") for en
 class Points:
     """The jobs, played. `runs`, `facts` and `notices` go by a job's number, and leave out failures."""
 
-    def __init__(self, jobs: Sequence[Job], harness: Harness, tolerant: bool) -> None:
-        gathered = [[Gathered() for _ in job.order.arms] for job in jobs]
+    def __init__(self, jobs: Sequence[Job], runner: StudyRunner, tolerant: bool) -> None:
+        merged = [[MergedBatches() for _ in job.spec.arms] for job in jobs]
 
         def take(job: int, batch: Batch) -> None:
-            for arm, played in zip(gathered[job], batch.arms, strict=True):
-                arm.add(batch.runs, played)
+            for arm, output in zip(merged[job], batch.arms, strict=True):
+                arm.add(batch.runs, output)
 
-        self.failures = dict(sorted(harness.play(jobs, take, tolerant).items()))
+        self.failures = dict(sorted(runner.play(jobs, take, tolerant).items()))
         if len(self.failures) == len(jobs):
             raise InputError(self.failures[0])
-        self._keep = harness.keep
-        self.gathered = {job: arms for job, arms in enumerate(gathered) if job not in self.failures}
+        self._keep = runner.keep
+        self.merged = {job: arms for job, arms in enumerate(merged) if job not in self.failures}
         self.runs: dict[int, list[pl.DataFrame]] = {}
         self.notices: dict[int, list[str]] = {}
-        for job, arms in self.gathered.items():
+        for job, arms in self.merged.items():
             records = [arm.take("runs") for arm in arms]
             self.runs[job] = list(map(for_users, records))
             said = [line for arm in arms for line in arm.facts["notices"]]
-            for scenario, own in zip(jobs[job].order.arms, records, strict=True):
-                said += about_the_runs(scenario, own)
+            for scenario, own in zip(jobs[job].spec.arms, records, strict=True):
+                said += about_runs(scenario, own)
             self.notices[job] = list(dict.fromkeys(said))
 
     def figures(self, job: int) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class Points:
     def details(self, labels: pl.Series, arm_names: Sequence[str] = ()) -> dict[str, pl.DataFrame]:
         """The tables of runs, days and cases that were kept, each row led by its job's label."""
         tables = defaultdict(list)
-        for job, arms in self.gathered.items():
+        for job, arms in self.merged.items():
             for number, arm in enumerate(arms):
                 lead = [pl.lit(labels[job], labels.dtype).alias(labels.name)]
                 lead += [pl.lit(name).alias("arm") for name in arm_names[number : number + 1]]
@@ -66,7 +66,7 @@ class Points:
         }
 
     def summary(self) -> dict[str, Any]:
-        seconds = simulation_seconds(arm for arms in self.gathered.values() for arm in arms)
+        seconds = simulation_seconds(arm for arms in self.merged.values() for arm in arms)
         return {"keep": self._keep, "simulation_seconds": seconds}
 
 

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from epitown.errors import InputError
-from epitown.scenario.uncertainty import Uncertain, Uncertainty
+from epitown.settings.uncertainty import Uncertain, Uncertainty
 
 Floats = NDArray[np.float64]
 

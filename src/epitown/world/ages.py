@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epitown.data.census import Census
+from epitown.world.readers.census import Census
 from epitown.world.sampling import Ints
 from epitown.world.vocabulary import MAX_AGE, Sex, band_years, names
 

@@ -7,16 +7,16 @@ import numpy as np
 import polars as pl
 import shapely
 
-from epitown.data.areas import Choice
-from epitown.data.layout import merged
-from epitown.data.maps import Shapes
+from epitown.config import validated
 from epitown.errors import InputError
-from epitown.settings import validated
-from epitown.world.dealing import deal_dwellings
+from epitown.files.maps import Shapes
+from epitown.world.allocation import deal_dwellings
 from epitown.world.destinations import Destinations, Residents, make_destinations
 from epitown.world.fit import census_fit, compared, head_count
 from epitown.world.places import new_places
 from epitown.world.population import COMMUNAL, synthesise
+from epitown.world.readers.areas import Choice
+from epitown.world.readers.layout import merged
 from epitown.world.sampling import Ints
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import find_land

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epitown.data.flows import Flows
 from epitown.world.fit import compared
+from epitown.world.readers.flows import Flows
 from epitown.world.sampling import Floats, Ints, starts, systematic_sample
 
 _DISTANCE_BANDS_KM = {"same zone": 0, "under 5 km": 1e-9, "5-15 km": 5, "15-30 km": 15, "30 km or more": 30}

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from epitown.data.census import Census
 from epitown.world.household_plans import FAMILY_AGES, LEAST_SIZE, CensusType
 from epitown.world.population import FAMILY_SIZES
+from epitown.world.readers.census import Census
 from epitown.world.sampling import Floats, Ints, apportion
 from epitown.world.vocabulary import MAX_AGE, OLDER_CHILD_AGE, Sex, Status, band_years, names
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from epitown.data.coverage import read_coverage
-from epitown.data.inputs import Input, digest_of
 from epitown.errors import InputError, listed
+from epitown.files.inputs import Input, digest_of
 from epitown.world.gazetteer import Gazetteer
+from epitown.world.readers.coverage import read_coverage
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.data.flows import Flows
 from epitown.world.commuting import Commuting
 from epitown.world.places import new_places
 from epitown.world.population import Population
+from epitown.world.readers.flows import Flows
 from epitown.world.sampling import Floats, Ints
 from epitown.world.schools import Pupils, SchoolPlanner, make_classes, school_fit
 from epitown.world.settings import WorldSettings

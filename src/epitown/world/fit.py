@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epitown.data.census import Census
 from epitown.world.household_plans import FAMILY_AGES
 from epitown.world.population import COMMUNAL, FAMILY_SIZES, Population
+from epitown.world.readers.census import Census
 from epitown.world.sampling import Ints, tally
 from epitown.world.status import status_counts
 from epitown.world.vocabulary import (

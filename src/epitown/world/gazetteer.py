@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.data.text import id_key, name_key, short_forms
 from epitown.errors import InputError
+from epitown.files.text import id_key, name_key, short_forms
 
 
 class Gazetteer:

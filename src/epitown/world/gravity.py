@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from epitown.kernels import Array, inline, kernel
-from epitown.world.chance import shuffle
+from epitown.world.random_draws import shuffle
 from epitown.world.settings import Gravity
 
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitown.kernels import Array, inline, kernel
-from epitown.world.chance import any_of
 from epitown.world.household_plans import ANY_SEX, HEAD_SEX, RowTables, plan_households
+from epitown.world.random_draws import any_of
 from epitown.world.vocabulary import ADULT_AGE, MAX_AGE, OLDER_CHILD_AGE, Role
 
 MEMBER = np.dtype([("dwelling", "i4"), ("age", "i1"), ("sex", "i1"), ("role", "i1")], align=True)

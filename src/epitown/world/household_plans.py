@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epitown.kernels import Array, inline, spliced
-from epitown.world.chance import any_of
+from epitown.world.random_draws import any_of
 from epitown.world.vocabulary import Sex
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from epitown.data.areas import Choice
-from epitown.data.layout import Layout, layouts
-from epitown.data.maps import LON_LAT, transform
+from epitown.files.maps import LON_LAT, transform
 from epitown.world.build import build_world
 from epitown.world.household_plans import HEAD_SEX, HEADS, LEAST_CHILDREN, LEAST_OTHERS, CensusType
+from epitown.world.readers.areas import Choice
+from epitown.world.readers.layout import Layout, layouts
 from epitown.world.settings import WorldSettings
 from epitown.world.sources import SourceFiles
 from epitown.world.vocabulary import OLDER_CHILD_AGE, Sex, SocialClass, band_years, names

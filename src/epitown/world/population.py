@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from epitown.data.census import Census
 from epitown.errors import listed
 from epitown.world.ages import draw_ages
 from epitown.world.household_members import MEMBER, NOBODY, PROGRESS, Row, Rules, house_row
 from epitown.world.household_plans import FAMILY_AGES, PARENTS, PLAN, CensusType, RowTables
+from epitown.world.readers.census import Census
 from epitown.world.sampling import Ints, apportion, rank_in_group, starts, tally
 from epitown.world.settings import WorldSettings
 from epitown.world.vocabulary import ADULT_AGE, HouseholdKind, Role, names

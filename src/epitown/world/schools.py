@@ -9,12 +9,12 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from epitown.data.areas import Areas
-from epitown.data.maps import LON_LAT, transform
 from epitown.errors import InputError
+from epitown.files.maps import LON_LAT, transform
 from epitown.world.commuting import Commuting
 from epitown.world.fit import compared
 from epitown.world.places import new_places
+from epitown.world.readers.areas import Areas
 from epitown.world.sampling import Floats, Ints, choose_columns, rank_in_group
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land

@@ -1,10 +1,12 @@
 """The numbers that shape a world, beyond what the census says."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 from pydantic import Field
 
-from epitown.settings import Chance, Settings
+from epitown.config import Chance, Settings, validated
+from epitown.dotted_keys import assign, flatten, whole_tables
 
 Exponent = Annotated[float, Field(ge=0, le=5)]
 
@@ -34,3 +36,14 @@ class WorldSettings(Settings):
     workplace_log_sd: float = Field(1.0, ge=0, le=3)
     people_per_outing_site: float = Field(30.0, ge=1)
     jobs: Gravity = Gravity(reach_km=50.0)
+
+
+def world_settings(settings: Mapping[str, Any]) -> WorldSettings:
+    values = WorldSettings().model_dump()
+    given = dict(flatten(settings, whole_tables(WorldSettings)))
+    for key, value in given.items():
+        assign(values, key, value, "--set")
+    # The rest are left unset, for a census's own settings to fill.
+    return validated(
+        WorldSettings, {name: values[name] for name in {key.partition(".")[0] for key in given}}, "--set"
+    )

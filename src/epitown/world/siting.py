@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from epitown.data.maps import Shapes
+from epitown.files.maps import Shapes
 from epitown.world.sampling import Floats, Ints, starts
 
 LAND_FOR = {

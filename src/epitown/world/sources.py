@@ -7,15 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from epitown.data.areas import Areas, Choice, Lookup, join
-from epitown.data.census import Census, census_files, read_census
-from epitown.data.flows import Flows, read_flows
-from epitown.data.land_use import read_land_use
-from epitown.data.layout import Columns, read_columns, unused_sections
-from epitown.data.maps import Shapes, read_map
-from epitown.data.schools import read_schools
 from epitown.errors import InputError, listed
+from epitown.files.maps import Shapes, read_map
 from epitown.world.completion import completed
+from epitown.world.readers.areas import Areas, Choice, Lookup, join
+from epitown.world.readers.census import Census, census_files, read_census
+from epitown.world.readers.flows import Flows, read_flows
+from epitown.world.readers.land_use import read_land_use
+from epitown.world.readers.layout import Columns, read_columns, unused_sections
+from epitown.world.readers.schools import read_schools
 from epitown.world.schools import locate_schools
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from epitown.data.census import Census
 from epitown.world.population import Population
+from epitown.world.readers.census import Census
 from epitown.world.sampling import Floats, Ints, apportion, choose_columns, rank_in_group
 from epitown.world.settings import WorldSettings
 from epitown.world.vocabulary import OLDER_CHILD_AGE, Role, Sex, SocialClass, Status, names

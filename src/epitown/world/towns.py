@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epitown.data.areas import Atlas, Choice
-from epitown.data.maps import read_map
-from epitown.data.schools import read_schools
 from epitown.errors import InputError, listed
+from epitown.files.maps import read_map
 from epitown.world.build import make_world
 from epitown.world.gazetteer import Gazetteer
+from epitown.world.readers.areas import Atlas, Choice
+from epitown.world.readers.schools import read_schools
 from epitown.world.schools import locate_schools, schools_within
 from epitown.world.settings import WorldSettings
 from epitown.world.sources import SourceFiles, Sources

@@ -1,6 +1,7 @@
 """The categories that people and places fall into. Tables hold their names in lower case."""
 
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any
 
 import polars as pl
@@ -90,3 +91,8 @@ def optional(ids: NDArray[Any]) -> pl.Series:
     """Ids as a column in which -1 is null."""
     column = pl.Series(ids).cast(pl.Int32)
     return column.set(column < 0, None)
+
+
+def band_names(firsts: tuple[int, ...]) -> list[str]:
+    closed = [f"{low}-{high - 1}" if high > low + 1 else str(low) for low, high in pairwise(firsts)]
+    return [*closed, f"{firsts[-1]}+"]

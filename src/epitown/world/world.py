@@ -13,7 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from epitown.errors import InputError
-from epitown.folders import FolderFormat
+from epitown.files.folders import FolderFormat
 from epitown.world.gazetteer import Gazetteer
 
 WORLD_FOLDER = FolderFormat("world", "world.json", version=1, made_by="epitown build")

@@ -5,7 +5,6 @@ import { byId, el, folded, option, whole } from "./dom.js";
 import { call } from "./server.js";
 
 const panel = document.querySelector("aside");
-const OWN_PEOPLE = { community: "The built-in town (made up)", vector: "The preset's own city", rooms: "The preset's own daycare" };
 
 export class Form {
   #lastKey = null;
@@ -47,12 +46,12 @@ export class Form {
   }
 
   useWorld(id) {
-    const { model } = this.schema;
-    const worlds = model === "rooms" ? [] : this.worlds;
+    const { model, own_people, takes_world } = this.schema;
+    const worlds = takes_world ? this.worlds : [];
     const label = (world) => `${world.name}, ${whole(world.people)} people (${world.id.split("/").pop()})`;
-    byId("world").replaceChildren(option("", OWN_PEOPLE[model]), ...worlds.map((world) => option(world.id, label(world))));
+    byId("world").replaceChildren(option("", own_people), ...worlds.map((world) => option(world.id, label(world))));
     byId("world").value = this.chosen[model] = worlds.some((world) => world.id === id) ? id : "";
-    byId("open-builder").hidden = model === "rooms";
+    byId("open-builder").hidden = !takes_world;
     this.changed("world");
   }
 

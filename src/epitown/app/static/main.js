@@ -5,7 +5,7 @@ import { byId, whole } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
 import { Form } from "./form.js";
 import { outlinesOf } from "./maps.js";
-import { drawOutlook, showOutlook } from "./outlook.js";
+import { drawResults, showResults } from "./results.js";
 import { Replay } from "./replay.js";
 import { Lane, call, limitUploads } from "./server.js";
 
@@ -69,7 +69,7 @@ function pinNote() {
 
 function show() {
   const { view } = shown;
-  showOutlook(view, other());
+  showResults(view, other());
   offerDownloads(view, fail);
   byId("pin-note").textContent = pinNote();
   byId("glance").textContent = `${view.tiles[0].value} chance, ${view.tiles[1].value} cases`;
@@ -82,7 +82,7 @@ function show() {
 
 function draw() {
   if (!shown) return;
-  if (byId("replay").hidden) drawOutlook(shown.view, other(), shown.map);
+  if (byId("replay").hidden) drawResults(shown.view, other(), shown.map);
   else if (!results.classList.contains("stale")) replay.open(shown.view, shown.map);
 }
 

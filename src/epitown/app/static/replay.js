@@ -3,9 +3,9 @@
 import { GREY, sheet } from "./canvas.js";
 import { byId, counted, dateText, el, option, whole } from "./dom.js";
 import { areaAt } from "./maps.js";
-import { Reel } from "./reel.js";
+import { FrameLoader } from "./frames.js";
 import { call } from "./server.js";
-import { drawStage, drawStrip, looksOf, mark } from "./stage.js";
+import { drawScene, drawStrip, looksOf, mark } from "./scenes.js";
 
 // For each kind of set: the steps on offer, in frames, with the milliseconds that one takes to play.
 const STRIDES = {
@@ -66,7 +66,7 @@ export class Replay {
     byId("run").value = run;
     const set = await this.lane.start("replays", { result: this.view.job, run: Number(run) });
     if (!set) return;
-    Object.assign(this, { set, reel: new Reel(set), chosen: -1, chosenArea: -1, frame: null });
+    Object.assign(this, { set, loader: new FrameLoader(set), chosen: -1, chosenArea: -1, frame: null });
     const sample = set.people && set.marks < set.population ? ` A dot is one of ${whole(set.marks)} people, of ${whole(set.population)}.` : "";
     byId("run-line").textContent = `${counted(set.infections, "infection")} in this run.${sample}`;
     byId("replay-problem").textContent = "";
@@ -97,7 +97,7 @@ export class Replay {
 
   async #goTo(wanted, moveBar = true) {
     const [ticket, at] = [++this.#asked, Math.max(0, Math.min(wanted, this.set.frames - 1))];
-    const frame = await this.reel.frame(at, this.stride);
+    const frame = await this.loader.frame(at, this.stride);
     if (ticket !== this.#asked) return;
     Object.assign(this, { at, frame });
     if (moveBar) byId("time").value = at;
@@ -109,11 +109,11 @@ export class Replay {
     byId("play").textContent = "Pause";
     if (this.at + this.stride >= this.set.frames) await this.#goTo(0);
     while (this.#playing === ticket && this.at + this.stride < this.set.frames) {
-      const [from, next] = [this.frame, await this.reel.frame(this.at + this.stride, this.stride)];
+      const [from, next] = [this.frame, await this.loader.frame(this.at + this.stride, this.stride)];
       const [began, span] = [performance.now(), STRIDES[this.set.kind][byId("stride").selectedIndex][2]];
       const walking = this.stride === 1 && from.positions && from.positions.some((value, n) => Math.abs(value - next.positions[n]) > 0);
       for (let share = 0; share < 1 && this.#playing === ticket; share = (performance.now() - began) / (walking || !from.positions || this.stride > 1 ? span : 40)) {
-        if (walking) this.#drawStage({ ...from, positions: from.positions.map((value, n) => value + share * (next.positions[n] - value)) });
+        if (walking) this.#drawScene({ ...from, positions: from.positions.map((value, n) => value + share * (next.positions[n] - value)) });
         await new Promise(requestAnimationFrame);
       }
       if (this.#playing === ticket) await this.#goTo(this.at + this.stride);
@@ -127,16 +127,16 @@ export class Replay {
     if (was) this.draw();
   }
 
-  #drawStage(frame) {
+  #drawScene(frame) {
     const day = Math.floor((this.at * this.set.minutes) / 1440);
-    this.drawn = drawStage(byId("stage"), { set: this.set, map: this.map, chosen: this.chosen, chosenArea: this.chosenArea, frame, day });
+    this.drawn = drawScene(byId("stage"), { set: this.set, map: this.map, chosen: this.chosen, chosenArea: this.chosenArea, frame, day });
     return day;
   }
 
   draw() {
     if (!this.set || !this.frame || byId("replay").hidden) return;
     const { set, at } = this;
-    const day = this.#drawStage(this.frame);
+    const day = this.#drawScene(this.frame);
     const clock = set.minutes < 1440 ? { hour: "2-digit", minute: "2-digit" } : {};
     const now = dateText(set.start, at * set.minutes, { weekday: "short", day: "numeric", month: "short", year: "numeric", ...clock });
     const sofar = set.daily.new_cases.slice(0, day + 1).reduce((sum, count) => sum + count);

@@ -1,1 +1,87 @@
 """Airborne spread through homes, schools, work and outings, from a village to a nation."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING
+
+import polars as pl
+
+from epitown.files.inputs import Input
+from epitown.models import ModelDefinition, Resources
+from epitown.models.community import cautions, fixed_transmission, rules
+from epitown.models.community.report import summary
+from epitown.models.community.report.page import TEMPLATE, page_context
+from epitown.models.community.settings import CONTACT_TABLES, CommunitySettings
+from epitown.reporting.report import Chart, Report
+from epitown.results.prepared import Prepared
+from epitown.results.results import Results
+from epitown.world.world import World
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class CommunityModel(ModelDefinition[CommunitySettings]):
+    name = "community"
+    settings = CommunitySettings
+    measures = (
+        "vaccinate",
+        "keep_home",
+        "exclude",
+        "close",
+        "scale_contacts",
+        "limit_outings",
+        "limit_travel",
+        "gathering",
+    )
+    optional_keys = ("calendar", "disease.r0_method")
+    needs_world = True
+    solves_r0 = True
+    contact_tables = CONTACT_TABLES
+    r0_figures = MappingProxyType({"measured_r0": "R0, as measured"})
+    sweep_columns = MappingProxyType({"measured_r0": "Measured R0", "re": "Re", "mean_reported": "Reported"})
+    where = summary.WHERE
+
+    check = staticmethod(rules.check)
+    unused_keys = staticmethod(rules.unused_keys)
+    main_ranges = staticmethod(rules.main_ranges)
+    notices_about_place = staticmethod(cautions.notices_about_place)
+    notices_about_runs = staticmethod(cautions.notices_about_runs)
+    keeps_transmission = staticmethod(fixed_transmission.keeps_transmission)
+    with_fixed_transmission = staticmethod(fixed_transmission.with_fixed_transmission)
+    pairing_notice = staticmethod(fixed_transmission.pairing_notice)
+    assumptions = staticmethod(summary.assumptions)
+    summarise = staticmethod(summary.summarise)
+
+    def read_input(self, key: str, path: Path, scenario: CommunitySettings, world: World | None) -> Input:
+        from epitown.world.coverage import locate_coverage
+
+        assert world is not None
+        return locate_coverage(path, scenario.immunity.coverage_columns, world.gazetteer)
+
+    def prepare(self, scenario: CommunitySettings, resources: Resources) -> Prepared[CommunitySettings]:
+        from epitown.models.community.prepared import Community
+        from epitown.models.community.simulation import prepare
+        from epitown.world.coverage import Coverage
+
+        world, coverage = resources.world, resources.inputs.get("immunity.coverage_file")
+        assert world is not None and isinstance(coverage, Coverage | None)
+        return Community(prepare(world, scenario, coverage, resources.memo, resources.probability))
+
+    def charts(self) -> Mapping[str, Chart]:
+        from epitown.models.community.report.charts import CHARTS
+
+        return CHARTS
+
+    def report(self, results: Results[CommunitySettings]) -> Report:
+        return replace(super().report(results), template=TEMPLATE, context=page_context(results))
+
+    def mark_days(self, ax: "Axes", series: pl.DataFrame) -> None:
+        from epitown.models.community.report.curves import shade_equations
+
+        shade_equations(ax, series)
+
+
+MODEL = CommunityModel()

@@ -5,24 +5,23 @@ import math
 import numpy as np
 
 from epitown.engine.calendar import day_kinds
-from epitown.engine.course import make_course
+from epitown.engine.stages import make_course
 from epitown.errors import InputError
 from epitown.memo import Memo
-from epitown.models.community.choosing import choose_people
 from epitown.models.community.outings import Outings, make_outings
+from epitown.models.community.selection import choose_people
+from epitown.models.community.settings import CommunitySettings, Contacts, Movement
 from epitown.models.community.society import Society, make_society
 from epitown.models.community.state import Introductions, Mixing, Model, Streets
 from epitown.models.community.timetable import make_timetable
-from epitown.scenario.daily_life import STEPS_PER_DAY, Contacts, Movement
-from epitown.scenario.schema import Scenario
-from epitown.scenario.values import ANY
+from epitown.settings.values import ANY, STEPS_PER_DAY
 from epitown.world.vocabulary import Status, names
 from epitown.world.world import World
 
 _MOST_PEOPLE_ON_THE_STREETS = 50_000
 
 
-def assemble(world: World, scenario: Scenario, memo: Memo) -> Model:
+def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
     """The model with nobody immune and no transmission: both are worked out with its help."""
     if world.about["crs"] is None:
         raise InputError(
@@ -51,7 +50,7 @@ def assemble(world: World, scenario: Scenario, memo: Memo) -> Model:
     )
 
 
-def _people_and_outings(world: World, scenario: Scenario) -> tuple[Society, Outings]:
+def _people_and_outings(world: World, scenario: CommunitySettings) -> tuple[Society, Outings]:
     society = make_society(world, scenario)
     return society, make_outings(world, society, scenario)
 
@@ -93,7 +92,7 @@ def _streets(world: World, movement: Movement) -> Streets | None:
     )
 
 
-def make_introductions(world: World, scenario: Scenario) -> Introductions:
+def make_introductions(world: World, scenario: CommunitySettings) -> Introductions:
     index, imports = scenario.index, scenario.imports
     ages = (index.min_age_years or 0, 999 if index.max_age_years is None else index.max_age_years)
     chosen = choose_people(world, ages, index.status, index.area, "index.area")

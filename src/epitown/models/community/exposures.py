@@ -7,20 +7,20 @@ the next. A success is only an *exposure*: when its step comes, the two must rea
 from typing import NamedTuple
 
 from epitown.engine.agenda import schedule
-from epitown.engine.course import UNINFECTED
 from epitown.engine.keyed import Key, derive, failures, trial_scale, uniform
+from epitown.engine.stages import UNINFECTED
 from epitown.kernels import inline, prefetch, spliced
+from epitown.models.community.locations import holders_seat, todays_seat, venue
 from epitown.models.community.outings import AT_HOME
 from epitown.models.community.state import FAMILY_EXPOSURES, OTHER_EXPOSURES, PHASES, Model, State
 from epitown.models.community.timetable import Activity
-from epitown.models.community.whereabouts import holders_seat, todays_seat, venue
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.settings.values import STEPS_PER_DAY
 
 # Labels of a stage's key; 0 and 1 draw its length and its successor.
 _FAMILY, _PLACE, _CLASS, _ACQUAINTANCES, _STRANGERS = range(2, 7)
 
 
-class Spell(NamedTuple):
+class InfectiousPeriod(NamedTuple):
     """One person's time in one infectious stage."""
 
     source: int
@@ -35,7 +35,7 @@ def is_immune(model: Model, state: State, person: int) -> bool:
     """Whether this run made them immune from its start."""
     if len(model.immune_chance) == 0:
         return False
-    return bool(uniform(state.ledger[0]["immunity_key"], person) < model.immune_chance[person])
+    return bool(uniform(state.counters[0]["immunity_key"], person) < model.immune_chance[person])
 
 
 @inline
@@ -48,9 +48,9 @@ def is_susceptible(model: Model, state: State, person: int) -> bool:
 
 
 @spliced
-def draw_exposures(model: Model, state: State, spell: Spell) -> None:
-    who, mixing = model.society.people[spell.source], model.mixing
-    _expose_family(model, state, spell)
+def draw_exposures(model: Model, state: State, period: InfectiousPeriod) -> None:
+    who, mixing = model.society.people[period.source], model.mixing
+    _expose_family(model, state, period)
     for layer in (_PLACE, _CLASS, _ACQUAINTANCES):
         roster = who["place"] if layer == _PLACE else who["circle"]
         contacts = mixing.at_place[who["network"], int(layer != _PLACE)]
@@ -59,10 +59,10 @@ def draw_exposures(model: Model, state: State, spell: Spell) -> None:
         )
         if roster >= 0 and contacts > 0 and factor > 0:
             _expose_roster(
-                model, state, spell, derive(spell.key, layer), (roster, activity.value), (contacts, factor)
+                model, state, period, derive(period.key, layer), (roster, activity.value), (contacts, factor)
             )
     if mixing.community > 0:
-        _expose_strangers(model, state, spell)
+        _expose_strangers(model, state, period)
 
 
 @inline
@@ -77,70 +77,75 @@ def _may_catch(model: Model, state: State, source: int, target: int) -> bool:
 
 
 @inline
-def _expose_family(model: Model, state: State, spell: Spell) -> None:
-    who = model.society.people[spell.source]
+def _expose_family(model: Model, state: State, period: InfectiousPeriod) -> None:
+    who = model.society.people[period.source]
     contacts = model.mixing.communal if who["communal"] else model.mixing.home
     if who["home_size"] < 2 or contacts == 0:
         return
-    scale = trial_scale(spell.transmission * pair_chance(contacts, who["home_size"]))
+    scale = trial_scale(period.transmission * pair_chance(contacts, who["home_size"]))
     for target in range(who["home"], who["home"] + who["home_size"]):
-        if _may_catch(model, state, spell.source, target):
-            key = derive(derive(spell.key, _FAMILY), target)
-            step = spell.first_step + failures(uniform(key, 0), scale)
-            while step < spell.end_step:
-                schedule(state.agenda, step * PHASES + FAMILY_EXPOSURES, spell.source, target)
+        if _may_catch(model, state, period.source, target):
+            key = derive(derive(period.key, _FAMILY), target)
+            step = period.first_step + failures(uniform(key, 0), scale)
+            while step < period.end_step:
+                schedule(state.agenda, step * PHASES + FAMILY_EXPOSURES, period.source, target)
                 if model.home_is_certain and not model.timetable.anyone_out[step]:
                     break
-                step += 1 + failures(uniform(key, step - spell.first_step + 1), scale)
+                step += 1 + failures(uniform(key, step - period.first_step + 1), scale)
 
 
 @inline
 def _expose_roster(
-    model: Model, state: State, spell: Spell, key: Key, meeting: tuple[int, int], rate: tuple[float, float]
+    model: Model,
+    state: State,
+    period: InfectiousPeriod,
+    key: Key,
+    meeting: tuple[int, int],
+    rate: tuple[float, float],
 ) -> None:
     """Trials over a roster's members at every step of one activity."""
     (roster, activity), (contacts, factor) = meeting, rate
     lifestyle, rosters, timetable = (
-        model.society.people[spell.source]["lifestyle"],
+        model.society.people[period.source]["lifestyle"],
         model.society.rosters,
         model.timetable,
     )
-    earlier = timetable.before[lifestyle, activity, spell.first_step]
-    steps = timetable.before[lifestyle, activity, spell.end_step] - earlier
+    earlier = timetable.before[lifestyle, activity, period.first_step]
+    steps = timetable.before[lifestyle, activity, period.end_step] - earlier
     if steps == 0:
         return
     first = rosters.first[roster]
     size = rosters.first[roster + 1] - first
-    scale = trial_scale(spell.transmission * factor * pair_chance(contacts, size))
+    scale = trial_scale(period.transmission * factor * pair_chance(contacts, size))
     trial = failures(uniform(key, 0), scale)
     while trial < size * steps:
         target = rosters.members[first + trial // steps]
-        if _may_catch(model, state, spell.source, target):
+        if _may_catch(model, state, period.source, target):
             step = timetable.steps[lifestyle, activity, earlier + trial % steps]
-            schedule(state.agenda, step * PHASES + OTHER_EXPOSURES, spell.source, target)
+            schedule(state.agenda, step * PHASES + OTHER_EXPOSURES, period.source, target)
         trial += 1 + failures(uniform(key, trial + 1), scale)
 
 
 @inline
-def _expose_strangers(model: Model, state: State, spell: Spell) -> None:
+def _expose_strangers(model: Model, state: State, period: InfectiousPeriod) -> None:
     """Trials over a fixed number of chances to meet at each roaming step, however large the crowd."""
-    who, timetable, roam = model.society.people[spell.source], model.timetable, Activity.ROAM.value
-    earlier = timetable.before[who["lifestyle"], roam, spell.first_step]
-    steps = timetable.before[who["lifestyle"], roam, spell.end_step] - earlier
+    who, timetable, roam = model.society.people[period.source], model.timetable, Activity.ROAM.value
+    earlier = timetable.before[who["lifestyle"], roam, period.first_step]
+    steps = timetable.before[who["lifestyle"], roam, period.end_step] - earlier
     key, scale, chances = (
-        derive(spell.key, _STRANGERS),
-        trial_scale(spell.transmission),
+        derive(period.key, _STRANGERS),
+        trial_scale(period.transmission),
         model.mixing.most_strangers,
     )
-    ledger, trial = state.ledger[0], failures(uniform(key, 0), scale)
+    counters, trial = state.counters[0], failures(uniform(key, 0), scale)
     while trial < steps * chances:
-        if ledger["sighted"] == len(state.sightings):
-            ledger["log_full"] = True
+        if counters["sighted"] == len(state.sightings):
+            counters["log_full"] = True
             return
-        sighting = state.sightings[ledger["sighted"]]
-        ledger["sighted"] += 1
+        sighting = state.sightings[counters["sighted"]]
+        counters["sighted"] += 1
         step = timetable.steps[who["lifestyle"], roam, earlier + trial // chances]
-        sighting["source"], sighting["step"] = spell.source, step
+        sighting["source"], sighting["step"] = period.source, step
         sighting["chance"] = trial % chances + uniform(key, -2 - trial)
         sighting["found"] = todays_seat(model, state, who, step)
         prefetch(model.outings.itineraries, sighting["found"])
@@ -151,7 +156,7 @@ def _expose_strangers(model: Model, state: State, spell: Spell) -> None:
 def identify_strangers(model: Model, state: State) -> None:
     """Find whom each sighting was of. A pass for each look-up lets their waits for memory overlap."""
     outings, crowds, kept = model.outings, model.outings.crowds, 0
-    for each in state.sightings[: state.ledger[0]["sighted"]]:
+    for each in state.sightings[: state.counters[0]["sighted"]]:
         slot = each["step"] % STEPS_PER_DAY - outings.first_step
         site = outings.itineraries[each["found"], slot] >> 1
         if site != AT_HOME:
@@ -167,7 +172,7 @@ def identify_strangers(model: Model, state: State) -> None:
             )
             prefetch(crowds.members, seen["found"])
             kept += member < size
-    sightings, state.ledger[0]["sighted"] = state.sightings[:kept], 0
+    sightings, state.counters[0]["sighted"] = state.sightings[:kept], 0
     for each in sightings:
         each["found"] = holders_seat(model, state, crowds.members[each["found"]], each["step"])
         prefetch(outings.seated, each["found"])

@@ -8,7 +8,7 @@ import polars as pl
 
 from epitown.errors import InputError
 from epitown.kernels import Array
-from epitown.scenario.immunity import Immunity
+from epitown.settings.immunity import Immunity
 from epitown.world.coverage import Coverage
 from epitown.world.vocabulary import SocialClass, codes, names
 from epitown.world.world import World

@@ -1,13 +1,19 @@
 """Logging an infection, and moving a case through its stages."""
 
 from epitown.engine.agenda import schedule
-from epitown.engine.course import UNINFECTED, aborted_stage, next_stage, stage_length
 from epitown.engine.keyed import Key, Purpose, derive, uniform
 from epitown.engine.log import NEVER
+from epitown.engine.stages import UNINFECTED, aborted_stage, next_stage, stage_length
 from epitown.kernels import inline, spliced
-from epitown.models.community.exposures import Spell, draw_exposures
-from epitown.models.community.hybrid.bookings import Turn, book, booked_end, first_undrawn, read_booking
+from epitown.models.community.exposures import InfectiousPeriod, draw_exposures
 from epitown.models.community.hybrid.compartments import move, note_case
+from epitown.models.community.hybrid.scheduled_changes import (
+    Turn,
+    book,
+    booked_end,
+    first_undrawn,
+    read_booking,
+)
 from epitown.models.community.response.protection import is_stopped
 from epitown.models.community.response.records import note_onset
 from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State
@@ -16,34 +22,34 @@ from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State
 @inline
 def log_case(state: State, person: int, infector: int, step: int, where: tuple[int, int]) -> None:
     """`where` is a setting and a location."""
-    ledger = state.ledger[0]
-    if ledger["logged"] == len(state.log):
-        ledger["log_full"] = True
+    counters = state.counters[0]
+    if counters["logged"] == len(state.log):
+        counters["log_full"] = True
         return
-    case = state.log[ledger["logged"]]
+    case = state.log[counters["logged"]]
     case["person"], case["infector"], case["step"], case["onset"] = person, infector, step, NEVER
     case["setting"], case["place"], case["reported"] = where[0], max(where[1], -1), False
-    ledger["logged"] += 1
+    counters["logged"] += 1
 
 
 @inline
 def stage_key(state: State, person: int, stage: int) -> Key:
     """The same whenever the person is infected, so two scenarios give them the same illness."""
-    key = derive(derive(state.ledger[0]["run_key"], Purpose.CASE.value), person)
+    key = derive(derive(state.counters[0]["run_key"], Purpose.CASE.value), person)
     return derive(key, state.health[person]["infections"] * 256 + stage)
 
 
 @inline
 def set_stage(model: Model, state: State, person: int, stage: int, step: int) -> None:
-    old, ledger = state.stage[person], state.ledger[0]
+    old, counters = state.stage[person], state.counters[0]
     if model.course.stages[stage]["symptomatic"] and not model.course.stages[old]["symptomatic"]:
         _begin_symptoms(model, state, person, step)
     state.stage[person] = stage
     move(state.hybrid, model, person, old, stage)
     state.in_stage[old] -= 1
     state.in_stage[stage] += 1
-    ledger["active"] += int(model.course.stages[stage]["active"]) - int(model.course.stages[old]["active"])
-    ledger["lists_stale"] = True
+    counters["active"] += int(model.course.stages[stage]["active"]) - int(model.course.stages[old]["active"])
+    counters["lists_stale"] = True
 
 
 @inline
@@ -81,7 +87,7 @@ def begin_stage(model: Model, state: State, person: int, booked: int, step: int)
     if transmission > 0:
         first = first_undrawn(state.hybrid, person, step, end)
         if first < end:
-            draw_exposures(model, state, Spell(person, first, end, transmission, key))
+            draw_exposures(model, state, InfectiousPeriod(person, first, end, transmission, key))
 
 
 @inline

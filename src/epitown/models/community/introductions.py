@@ -1,18 +1,14 @@
 """Index and imported cases."""
 
-from epitown.engine.course import FIRST_STAGE, next_stage
 from epitown.engine.keyed import Key, Purpose, below, derive, poisson
 from epitown.engine.log import NOBODY, Setting
+from epitown.engine.stages import FIRST_STAGE, next_stage
 from epitown.kernels import Array, inline
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.infection import log_case, stage_key, take_hold
 from epitown.models.community.response.protection import resists_import
-from epitown.models.community.state import (
-    Introductions,
-    Model,
-    State,
-)
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.models.community.state import Introductions, Model, State
+from epitown.settings.values import STEPS_PER_DAY
 
 _BLIND_TRIES = 5000
 
@@ -21,23 +17,23 @@ _BLIND_TRIES = 5000
 def introduce(model: Model, state: State, person: int, step: int, origin: Setting) -> None:
     """An index case starts infectious; an imported one has only just been infected."""
     log_case(state, person, NOBODY, step, (origin.value, -1))
-    if state.ledger[0]["log_full"]:
+    if state.counters[0]["log_full"]:
         return
     stage, stages = FIRST_STAGE, model.course.stages
     while origin == Setting.INDEX and stages[stage]["active"] and stages[stage]["infectiousness"] == 0:
         stage = next_stage(model.course, stage, stage_key(state, person, stage))
-    take_hold(model, state, state.ledger[0]["logged"] - 1, stage, step)
+    take_hold(model, state, state.counters[0]["logged"] - 1, stage, step)
 
 
 @inline
 def infect_index_cases(model: Model, state: State, introductions: Introductions) -> int:
     """Returns how many had to be people who were immune."""
-    key, forced = derive(state.ledger[0]["run_key"], Purpose.INDEX.value), 0
+    key, forced = derive(state.counters[0]["run_key"], Purpose.INDEX.value), 0
     for number in range(introductions.index_cases):
         person = _pick(model, state, introductions.eligible, derive(key, number), 0, False)
         if person == NOBODY:
             person = _pick(model, state, introductions.eligible, derive(key, number), 0, True)
-            state.ledger[0]["immune"] -= 1
+            state.counters[0]["immune"] -= 1
             forced += 1
         introduce(model, state, person, 0, Setting.INDEX)
     return forced
@@ -50,7 +46,7 @@ def import_cases(model: Model, state: State, introductions: Introductions, day: 
         or introductions.import_rate + introductions.imports_on_day[day] == 0
     ):
         return
-    key = derive(derive(state.ledger[0]["run_key"], Purpose.IMPORT.value), day)
+    key = derive(derive(state.counters[0]["run_key"], Purpose.IMPORT.value), day)
     for number in range(
         introductions.imports_on_day[day] + poisson(derive(key, 0), introductions.import_rate)
     ):

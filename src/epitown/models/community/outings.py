@@ -15,12 +15,11 @@ import numpy as np
 
 from epitown.engine.rosters import Rosters, make_rosters
 from epitown.kernels import Array, kernel
+from epitown.models.community.settings import CommunitySettings, Movement
 from epitown.models.community.society import Society
 from epitown.models.community.timetable import roaming_steps
-from epitown.scenario.daily_life import Movement
-from epitown.scenario.schema import Scenario
-from epitown.world.chance import any_of, shuffle
 from epitown.world.gravity import draw_destinations
+from epitown.world.random_draws import any_of, shuffle
 from epitown.world.vocabulary import PlaceKind, Status, codes
 from epitown.world.world import World
 
@@ -40,7 +39,7 @@ class Outings(NamedTuple):
     first_step: int
 
 
-def make_outings(world: World, society: Society, scenario: Scenario) -> Outings:
+def make_outings(world: World, society: Society, scenario: CommunitySettings) -> Outings:
     """Also gives each of the society's people their group and seat."""
     groups, group_area, seated = _seat_people(society.people, world.home_area())
     steps = roaming_steps(scenario.routine)

@@ -1,19 +1,20 @@
 """Lone cases, followed by the engine through a world in which everybody is susceptible.
 
 They live in plain term-time weeks, so that the date on which an outbreak starts changes its course
-and not its germ. Their luck is fixed: what they measure belongs to the world, not to the seed.
+and not its transmission probability. Their seeds are fixed, so what they measure belongs to the world.
 """
 
 import numpy as np
 
 from epitown.engine.calendar import term_weeks
-from epitown.engine.course import longest_illness
 from epitown.engine.log import NOBODY
+from epitown.engine.stages import longest_illness
 from epitown.kernels import Array
 from epitown.models.community.outbreak import probe_cases
+from epitown.models.community.settings import Routine
 from epitown.models.community.state import Model, make_state
 from epitown.models.community.timetable import make_timetable
-from epitown.scenario.daily_life import STEPS_PER_DAY, Routine
+from epitown.settings.values import STEPS_PER_DAY
 
 WEEK = 7
 _LONGEST_PROBE_DAYS = 3650

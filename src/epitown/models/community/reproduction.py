@@ -6,14 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from epitown.engine.course import infectious_steps
+from epitown.engine.stages import infectious_steps
 from epitown.errors import InputError
 from epitown.kernels import Array
 from epitown.memo import Memo, Value
 from epitown.models.community.prober import Prober
+from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import Model
 from epitown.models.community.survey import ContactSurvey, survey_contacts
-from epitown.scenario.schema import Scenario
 
 _INFECTIONS_TO_COUNT = 60_000  # gives R0 to about 1%
 _LARGEST_CHAIN = 20  # a longer chain would start to use up a village, and not just its households
@@ -23,7 +23,9 @@ _GROWTH_ROUNDS = 5
 class Transmission:
     """What probing a model shows. Each figure is slow to find, so it is found when first asked for."""
 
-    def __init__(self, model: Model, scenario: Scenario, memo: Memo, known: float | None = None) -> None:
+    def __init__(
+        self, model: Model, scenario: CommunitySettings, memo: Memo, known: float | None = None
+    ) -> None:
         self._model, self._routine, self._disease = model, scenario.routine, scenario.disease
         self._memo, self.seconds = memo, 0.0
         self._known = scenario.disease.transmission_probability if known is None else known

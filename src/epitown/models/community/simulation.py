@@ -6,20 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitown.engine.log import RUN, STAGE_COUNTS, Batch
 from epitown.kernels import Array
 from epitown.memo import Memo
 from epitown.models.community.assembly import assemble, make_introductions
 from epitown.models.community.hybrid.plan import make_units
 from epitown.models.community.hybrid.records import Units
 from epitown.models.community.immunity import Protection, find_protection
+from epitown.models.community.log import RUN, STAGE_COUNTS, RunLog
 from epitown.models.community.outbreak import run_outbreaks
 from epitown.models.community.reproduction import Transmission
 from epitown.models.community.response.plan import make_plan
 from epitown.models.community.response.records import RUNS_AT_ONCE, Plan
-from epitown.models.community.state import SEEN, Introductions, Model, make_state
-from epitown.scenario.daily_life import STEPS_PER_DAY
-from epitown.scenario.schema import Scenario
+from epitown.models.community.settings import CommunitySettings
+from epitown.models.community.state import SNAPSHOT, Introductions, Model, make_state
+from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.coverage import Coverage
 from epitown.world.world import World
 
@@ -34,7 +34,7 @@ class Simulation:
     """Read-only, so that any number of threads can share it."""
 
     world: World
-    scenario: Scenario
+    scenario: CommunitySettings
     model: Model
     introductions: Introductions
     plan: Plan | None
@@ -50,7 +50,11 @@ class Simulation:
 
 
 def prepare(
-    world: World, scenario: Scenario, coverage: Coverage | None, memo: Memo, probability: float | None = None
+    world: World,
+    scenario: CommunitySettings,
+    coverage: Coverage | None,
+    memo: Memo,
+    probability: float | None = None,
 ) -> Simulation:
     """`memo` belongs to the world, and keeps the slow parts that its scenarios have in common.
 
@@ -115,7 +119,7 @@ class Runner:
 
     def __init__(self, simulation: Simulation, daily: bool, spare_rows: int = _SPARE_ROWS) -> None:
         self._simulation, model = simulation, simulation.model
-        self._film, self._filmed = np.zeros((0, len(model.society.people)), SEEN), range(0)
+        self._snapshots, self._snapshot_steps = np.zeros((0, len(model.society.people)), SNAPSHOT), range(0)
         self._make_room(len(model.society.people) + spare_rows)
         rows = model.steps // STEPS_PER_DAY + spare_rows if daily else 0
         self._days = np.empty(
@@ -126,7 +130,7 @@ class Runner:
         """Load or compile the kernel, so that no run's time includes that."""
         self._fill(0, np.zeros(0, RUN))
 
-    def batches(self, runs: range) -> Iterator[Batch]:
+    def batches(self, runs: range) -> Iterator[RunLog]:
         """The runs in order, in as many batches as the working memory needs."""
         records = np.zeros(len(runs), RUN)
         while len(records):
@@ -139,23 +143,26 @@ class Runner:
             outcomes = (
                 response.outcomes[: len(done)].copy() if response else np.zeros((len(done), 0), np.int64)
             )
-            yield Batch(done, self._take_cases(int(done["cases"].sum())), days, outcomes)
+            yield RunLog(done, self._take_cases(int(done["cases"].sum())), days, outcomes)
             records = records[len(done) :]
 
-    def film(self, run: int, steps: range) -> Array:
+    def snapshots(self, run: int, steps: range) -> Array:
         """Everybody's location and stage at these steps, which the run must reach."""
-        self._film, self._filmed = np.zeros((len(steps), self._film.shape[1]), SEEN), steps
+        self._snapshots, self._snapshot_steps = (
+            np.zeros((len(steps), self._snapshots.shape[1]), SNAPSHOT),
+            steps,
+        )
         self._make_room(len(self._state.log))
         next(self.batches(range(run, run + 1)))
-        return self._film
+        return self._snapshots
 
     def _make_room(self, cases: int) -> None:
         self._state = make_state(
             self._simulation.model, cases, 8 * cases, self._simulation.plan, self._simulation.units
-        )._replace(film=self._film)
-        self._state.ledger["film_from"], self._state.ledger["film_stride"] = (
-            self._filmed.start,
-            self._filmed.step,
+        )._replace(snapshots=self._snapshots)
+        self._state.counters["first_snapshot"], self._state.counters["snapshot_stride"] = (
+            self._snapshot_steps.start,
+            self._snapshot_steps.step,
         )
 
     def _take_cases(self, count: int) -> Array:

@@ -8,8 +8,8 @@ import polars as pl
 from epitown.engine.log import NOBODY, Setting
 from epitown.engine.rosters import Rosters, make_rosters
 from epitown.kernels import Array, inline, kernel
+from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.timetable import Lifestyle
-from epitown.scenario.schema import Scenario
 from epitown.world.vocabulary import PlaceKind, Role, Status, codes
 from epitown.world.world import World
 
@@ -55,7 +55,7 @@ class Columns(NamedTuple):
     kind_of_place: Array
 
 
-def make_society(world: World, scenario: Scenario) -> Society:
+def make_society(world: World, scenario: CommunitySettings) -> Society:
     table, kind = world.people, codes(PlaceKind, world.places["kind"])
     people = np.zeros(table.height, PERSON)
     dwelling = table.select(pl.coalesce("household", -1 - pl.col("residence"))).to_series().to_numpy()

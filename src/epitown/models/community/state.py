@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epitown.engine.agenda import Agenda, make_agenda
-from epitown.engine.course import Course
 from epitown.engine.log import CASE
+from epitown.engine.stages import Course
 from epitown.kernels import Array
 from epitown.models.community.hybrid.records import Hybrid, Units, make_hybrid
 from epitown.models.community.outings import Outings
@@ -71,8 +71,8 @@ HEALTH = np.dtype(
 )
 # An exposure on an outing, while `found` leads from the source's seat, by way of the crowd, to the target.
 SIGHTING = np.dtype([("chance", "f8"), ("source", "i4"), ("step", "i4"), ("found", "i4")], align=True)
-SEEN = np.dtype([("location", "i4"), ("stage", "i4")])
-LEDGER = np.dtype(
+SNAPSHOT = np.dtype([("location", "i4"), ("stage", "i4")])
+COUNTERS = np.dtype(
     [
         ("run_key", "u8"),
         ("immunity_key", "u8"),
@@ -84,8 +84,8 @@ LEDGER = np.dtype(
         ("immune", "i8"),
         ("listed_susceptible", "i8"),
         ("listed_infectious", "i8"),
-        ("film_from", "i8"),
-        ("film_stride", "i8"),
+        ("first_snapshot", "i8"),
+        ("snapshot_stride", "i8"),
         ("lists_stale", "?"),
         ("log_full", "?"),
     ],
@@ -101,8 +101,8 @@ class State(NamedTuple):
     agenda: Agenda
     log: Array
     on_the_street: Array  # the susceptible from the front, the infectious from the back
-    ledger: Array
-    film: Array  # by frame and person
+    counters: Array
+    snapshots: Array  # by frame and person
     response: Response | None
     hybrid: Hybrid | None
 
@@ -120,8 +120,8 @@ def make_state(
         make_agenda(model.steps * PHASES, events),
         np.empty(cases, CASE),
         np.empty(people if model.streets else 0, np.int32),
-        np.zeros(1, LEDGER),
-        np.zeros((0, people), SEEN),
+        np.zeros(1, COUNTERS),
+        np.zeros((0, people), SNAPSHOT),
         None if plan is None else make_response(plan, len(model.society.rosters.first), cases),
         None if units is None else make_hybrid(units),
     )

@@ -1,11 +1,12 @@
 """One step of a run."""
 
 from epitown.engine.agenda import drop_block, is_due, newest_block
-from epitown.engine.course import FIRST_STAGE, UNINFECTED
+from epitown.engine.stages import FIRST_STAGE, UNINFECTED
 from epitown.kernels import inline, prefetch, spliced
 from epitown.models.community.exposures import identify_strangers, is_susceptible
-from epitown.models.community.hybrid.bookings import prefetch_resident, still_counts
+from epitown.models.community.hybrid.scheduled_changes import prefetch_resident, still_counts
 from epitown.models.community.infection import begin_stage, take_hold, transmit
+from epitown.models.community.locations import prefetch_itinerary, setting, usual_location, venue
 from epitown.models.community.response.gatherings import transmit_at_gatherings
 from epitown.models.community.response.protection import shield
 from epitown.models.community.response.restrictions import AT_GATHERING, redirect
@@ -18,7 +19,6 @@ from epitown.models.community.state import (
     State,
 )
 from epitown.models.community.trips import transmit_on_the_way
-from epitown.models.community.whereabouts import prefetch_itinerary, setting, usual_location, venue
 
 
 @inline
@@ -112,11 +112,11 @@ def _could_meet(model: Model, where: int, family: bool) -> bool:
 @inline
 def confirm_infections(model: Model, state: State, first_new: int, next_step: int) -> None:
     """Infections take hold together when a step ends; anybody exposed twice in it is logged once."""
-    ledger = state.ledger[0]
-    end, ledger["logged"] = ledger["logged"], first_new
+    counters = state.counters[0]
+    end, counters["logged"] = counters["logged"], first_new
     for case in range(first_new, end):
         person = state.log[case]["person"]
         if state.stage[person] == UNINFECTED:
-            state.log[ledger["logged"]] = state.log[case]
-            take_hold(model, state, ledger["logged"], FIRST_STAGE, next_step)
-            ledger["logged"] += 1
+            state.log[counters["logged"]] = state.log[case]
+            take_hold(model, state, counters["logged"], FIRST_STAGE, next_step)
+            counters["logged"] += 1

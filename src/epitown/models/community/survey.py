@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitown.engine.course import make_course
+from epitown.engine.stages import make_course
 from epitown.kernels import Array
 from epitown.models.community.prober import WEEK, Prober
+from epitown.models.community.settings import Routine
 from epitown.models.community.state import Model
-from epitown.scenario.daily_life import STEPS_PER_DAY, Routine
-from epitown.scenario.disease import Disease, Stage
+from epitown.settings.disease import Disease, Stage
+from epitown.settings.values import STEPS_PER_DAY
 
 _CONTACTS_TO_SURVEY = 300_000
 # Whoever a certain one-day infection would reach is a contact.

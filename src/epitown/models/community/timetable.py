@@ -7,7 +7,8 @@ import numpy as np
 
 from epitown.engine.calendar import DayKind
 from epitown.kernels import Array
-from epitown.scenario.daily_life import STEPS_PER_DAY, Routine
+from epitown.models.community.settings import Routine
+from epitown.settings.values import STEPS_PER_DAY
 
 
 class Lifestyle(IntEnum):

@@ -20,16 +20,16 @@ def transmit_on_the_way(streets: Streets | None, model: Model, state: State, ste
         return
     if step == 0 or not (model.timetable.anyone_out[step] or model.timetable.anyone_out[step - 1]):
         return
-    ledger, listed = state.ledger[0], state.on_the_street
-    if ledger["lists_stale"]:
+    counters, listed = state.counters[0], state.on_the_street
+    if counters["lists_stale"]:
         _list_people(model, state)
-    if ledger["listed_susceptible"] == 0 or model.transmission == 0:
+    if counters["listed_susceptible"] == 0 or model.transmission == 0:
         return
-    for source in listed[len(listed) - ledger["listed_infectious"] :]:
-        key = derive(derive(derive(ledger["run_key"], Purpose.TRIP.value), source), step)
+    for source in listed[len(listed) - counters["listed_infectious"] :]:
+        key = derive(derive(derive(counters["run_key"], Purpose.TRIP.value), source), step)
         scale = trial_scale(model.transmission * model.course.stages[state.stage[source]]["infectiousness"])
         trial = failures(uniform(key, 0), scale)
-        while trial < ledger["listed_susceptible"]:
+        while trial < counters["listed_susceptible"]:
             target = listed[trial]
             ours, theirs = _trip(model, state, source, step), _trip(model, state, target, step)
             if _passes(streets, ours, theirs[1]) or _passes(streets, theirs, ours[1]):
@@ -47,8 +47,8 @@ def _list_people(model: Model, state: State) -> None:
         elif model.course.stages[state.stage[person]]["infectiousness"] > 0:
             infectious += 1
             state.on_the_street[-infectious] = person
-    ledger = state.ledger[0]
-    ledger["listed_susceptible"], ledger["listed_infectious"], ledger["lists_stale"] = (
+    counters = state.counters[0]
+    counters["listed_susceptible"], counters["listed_infectious"], counters["lists_stale"] = (
         susceptible,
         infectious,
         False,

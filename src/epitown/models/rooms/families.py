@@ -6,7 +6,7 @@ from epitown.engine.log import NEVER
 from epitown.kernels import Array
 from epitown.models.rooms.layout import Layout
 from epitown.models.rooms.records import AWAY, DAYS_PER_YEAR, HEALTH, NOT_DUE, PERSON, Role
-from epitown.scenario.rooms import Daycare, Vaccine, minutes
+from epitown.models.rooms.settings import Daycare, Vaccine, minutes
 
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12
 

@@ -1,11 +1,11 @@
 """The minutes of a day: stages end, and the contagious cough."""
 
-from epitown.engine.course import FIRST_STAGE, UNINFECTED, next_stage, stage_length
 from epitown.engine.keyed import Key, Purpose, derive, failures, trial_scale, uniform
 from epitown.engine.log import NEVER
+from epitown.engine.stages import FIRST_STAGE, UNINFECTED, next_stage, stage_length
 from epitown.kernels import Array, called, inline, kernel
+from epitown.models.rooms.locations import position, room_of
 from epitown.models.rooms.records import DAYS_PER_YEAR, MINUTES_PER_DAY, NOT_DUE, Model, Outcome, State
-from epitown.models.rooms.whereabouts import position, room_of
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from epitown.engine.log import Setting
 from epitown.kernels import Array
 from epitown.models.rooms.records import ROOM
-from epitown.scenario.rooms import Daycare
+from epitown.models.rooms.settings import Daycare
 
 _WALL = 1.5  # patches between rooms, on the plan only
 

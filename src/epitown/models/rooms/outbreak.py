@@ -13,9 +13,10 @@ from epitown.engine.rosters import make_rosters
 from epitown.kernels import Array
 from epitown.models.rooms.families import dose_days, make_people
 from epitown.models.rooms.infection import infect_index_cases, live
+from epitown.models.rooms.locations import locate_everybody
 from epitown.models.rooms.records import CHALLENGE, DAYS_PER_YEAR, MINUTES_PER_DAY, NOT_DUE, WALK, Role, State
 from epitown.models.rooms.response import (
-    MeasureLuck,
+    MeasureDraws,
     boosters,
     make_response,
     respond,
@@ -23,10 +24,9 @@ from epitown.models.rooms.response import (
     with_symptoms,
 )
 from epitown.models.rooms.simulation import Simulation, by_stage
-from epitown.models.rooms.whereabouts import locate_everybody
 
 
-class Luck(IntEnum):
+class Stream(IntEnum):
     """Labels of a run's streams. Never renumber these."""
 
     KEY = 0
@@ -45,17 +45,17 @@ class Outbreak:
         scenario, model = simulation.scenario, simulation.model
         self.simulation, self.run, self.minute = simulation, run, 0
         people, health = make_people(
-            scenario.daycare, scenario.vaccine, simulation.layout, self._rng(Luck.PEOPLE)
+            scenario.daycare, scenario.vaccine, simulation.layout, self._rng(Stream.PEOPLE)
         )
         self.first_doses, count, coughing = health["doses"].copy(), len(people), scenario.coughing
         months = pl.Series(np.datetime64(scenario.start) + np.arange(scenario.days)).dt.month().to_numpy()
-        swing = self._rng(Luck.WEATHER).uniform(-1, 1, scenario.days) * coughing.daily_range_f
+        swing = self._rng(Stream.WEATHER).uniform(-1, 1, scenario.days) * coughing.daily_range_f
         self.temperature = np.array(coughing.monthly_mean_f)[months - 1] + swing
         degrees = np.maximum(coughing.cold_below_f - self.temperature, 0) * scenario.switches.temperature
         walks = np.zeros(count, WALK)
         walks["minute"] = NEVER
         self.state = State(
-            key=self._rng(Luck.KEY).integers(2**63, size=1, dtype=np.uint64),
+            key=self._rng(Stream.KEY).integers(2**63, size=1, dtype=np.uint64),
             people=people,
             health=health,
             members=make_rosters(np.column_stack([people["home"], people["place"]]), len(model.rooms)),
@@ -71,14 +71,14 @@ class Outbreak:
             (scenario.days, len(model.course.stages) + 1), np.int32
         )  # each stage, then carriers
         self.index = np.sort(
-            np.argsort(self._rng(Luck.INDEX).random(scenario.daycare.children))[: scenario.index.cases]
+            np.argsort(self._rng(Stream.INDEX).random(scenario.daycare.children))[: scenario.index.cases]
         )
-        self._would_report = self._rng(Luck.REPORTING).random(count) < scenario.detection.share
+        self._would_report = self._rng(Stream.REPORTING).random(count) < scenario.detection.share
         self._treatment = (
             by_stage(scenario, scenario.care.antibiotics_daily_chance, 0) * scenario.switches.antibiotics
         )
         self.dose_days = dose_days(people, scenario.vaccine)
-        self._measure_luck = self._luck_of_measures(count)
+        self._measure_draws = self._draws_of_measures(count)
         infect_index_cases(model, self.state, self.index)
         self._midnight(0)
 
@@ -87,11 +87,11 @@ class Outbreak:
             np.random.SeedSequence(self.simulation.scenario.seed, spawn_key=(self.run, *labels))
         )
 
-    def _luck_of_measures(self, people: int) -> list[MeasureLuck]:
+    def _draws_of_measures(self, people: int) -> list[MeasureDraws]:
         luck, alike = [], Counter[int]()
         for measure in self.simulation.scenario.interventions:
             label = measure.label
-            luck.append(MeasureLuck(partial(self._rng, Luck.MEASURE, label, alike[label]), people))
+            luck.append(MeasureDraws(partial(self._rng, Stream.MEASURE, label, alike[label]), people))
             alike[label] += 1
         return luck
 
@@ -182,10 +182,10 @@ class Outbreak:
             if chance.any():
                 cured = day * MINUTES_PER_DAY + round(scenario.care.antibiotics_days * MINUTES_PER_DAY)
                 start_antibiotics(
-                    model, state, self._rng(Luck.ANTIBIOTICS, day).random(len(health)) < chance, cured
+                    model, state, self._rng(Stream.ANTIBIOTICS, day).random(len(health)) < chance, cured
                 )
         if scenario.interventions:
-            respond(scenario, model, state, self.response, self._measure_luck, day)
+            respond(scenario, model, state, self.response, self._measure_draws, day)
             for boosted, effectiveness in boosters(scenario, self.response, day):
                 self._dose(np.flatnonzero(boosted), effectiveness, day)
         health["protection"] = self._protection(day)

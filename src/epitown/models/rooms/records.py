@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitown.engine.course import Course
 from epitown.engine.rosters import Rosters
+from epitown.engine.stages import Course
 from epitown.kernels import Array
 
 MINUTES_PER_DAY = 1440

@@ -9,8 +9,8 @@ from epitown.engine.log import NEVER
 from epitown.kernels import Array
 from epitown.models.rooms.families import DAYS_PER_MONTH
 from epitown.models.rooms.records import MINUTES_PER_DAY, NOT_DUE, Model, Role, State
-from epitown.scenario.interventions import Antibiotics, KeepHome, Measure, Vaccinate
-from epitown.scenario.schema import Scenario
+from epitown.models.rooms.settings import RoomsSettings
+from epitown.settings.interventions import Antibiotics, KeepHome, Measure, Vaccinate
 
 _WAITING, _SERVED = 1, 2
 _SHARE_A_ROOM = {
@@ -29,7 +29,7 @@ class Response(NamedTuple):
     first_day: Array
 
 
-class MeasureLuck:
+class MeasureDraws:
     """By person, for a whole run. `stream` gives the measure's own numbers under any labels."""
 
     def __init__(self, stream: Callable[..., np.random.Generator], people: int) -> None:
@@ -61,7 +61,12 @@ def start_antibiotics(model: Model, state: State, chosen: Array, minute: int) ->
 
 
 def respond(
-    scenario: Scenario, model: Model, state: State, response: Response, lucks: Sequence[MeasureLuck], day: int
+    scenario: RoomsSettings,
+    model: Model,
+    state: State,
+    response: Response,
+    lucks: Sequence[MeasureDraws],
+    day: int,
 ) -> None:
     coughing = with_symptoms(model, state)
     for number, (measure, luck) in enumerate(zip(scenario.interventions, lucks, strict=True)):
@@ -98,7 +103,7 @@ def respond(
     pairs[:] = pairs.any(axis=0)
 
 
-def boosters(scenario: Scenario, response: Response, day: int) -> Iterator[tuple[Array, float]]:
+def boosters(scenario: RoomsSettings, response: Response, day: int) -> Iterator[tuple[Array, float]]:
     """For each campaign: whose dose takes effect today, and how well."""
     for measure, marks in zip(scenario.interventions, response.marks, strict=True):
         if isinstance(measure, Vaccinate) and (given := day - measure.protection_delay_days) >= 0:
@@ -106,7 +111,7 @@ def boosters(scenario: Scenario, response: Response, day: int) -> Iterator[tuple
             yield marks == _SERVED + given, scenario.vaccine.effectiveness if own is None else own
 
 
-def is_unfinished(scenario: Scenario, state: State, response: Response) -> bool:
+def is_unfinished(scenario: RoomsSettings, state: State, response: Response) -> bool:
     """Whether a measure would go on after the last day, though nobody is coughing."""
     for measure, marks in zip(scenario.interventions, response.marks, strict=True):
         if isinstance(measure, KeepHome) and not measure.whom.coughing and (marks > scenario.days).any():
@@ -117,7 +122,7 @@ def is_unfinished(scenario: Scenario, state: State, response: Response) -> bool:
     return False
 
 
-def _last_day(scenario: Scenario, measure: Measure) -> int:
+def _last_day(scenario: RoomsSettings, measure: Measure) -> int:
     return (measure.when.until - scenario.start).days if measure.when.until else NOT_DUE - 1
 
 
@@ -126,14 +131,14 @@ def _queue(state: State, marks: Array) -> Array:
     return np.flatnonzero((marks == _WAITING) & (state.health["onset"] == NEVER))
 
 
-def _has_had_a_dose(scenario: Scenario, state: State, response: Response) -> Array:
+def _has_had_a_dose(scenario: RoomsSettings, state: State, response: Response) -> Array:
     """Even one that does not protect yet."""
     campaigns = [isinstance(measure, Vaccinate) for measure in scenario.interventions]
     return np.asarray((state.health["doses"] > 0) | (response.marks[campaigns] >= _SERVED).any(axis=0))
 
 
 def _set_off(
-    scenario: Scenario, measure: Measure, state: State, fired: Array, luck: MeasureLuck, day: int
+    scenario: RoomsSettings, measure: Measure, state: State, fired: Array, luck: MeasureDraws, day: int
 ) -> Array:
     """Everybody whom it covers in the units where it starts today."""
     when, people, reports = measure.when, state.people, state.health["report_day"]

@@ -5,28 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from epitown.engine.calendar import day_kinds
-from epitown.engine.course import make_course
+from epitown.engine.stages import make_course
 from epitown.models.rooms.layout import Layout, make_layout
 from epitown.models.rooms.records import MINUTES_PER_DAY, Model
-from epitown.scenario.rooms import minutes
-from epitown.scenario.schema import Scenario
+from epitown.models.rooms.settings import RoomsSettings, minutes
 
 
 @dataclass(frozen=True)
 class Simulation:
-    scenario: Scenario
+    scenario: RoomsSettings
     layout: Layout
     model: Model
 
 
-def by_stage(scenario: Scenario, values: dict[str, float], otherwise: float) -> np.ndarray:
+def by_stage(scenario: RoomsSettings, values: dict[str, float], otherwise: float) -> np.ndarray:
     return np.array(
         [otherwise, *(values.get(stage.name, otherwise) for stage in scenario.disease.stages), otherwise],
         float,
     )
 
 
-def prepare(scenario: Scenario) -> Simulation:
+def prepare(scenario: RoomsSettings) -> Simulation:
     daycare, coughing, stages = scenario.daycare, scenario.coughing, scenario.disease.stages
     layout, rate = make_layout(daycare), coughing.coughs_per_day + coughing.sneezes_per_day
     reportable = scenario.care.reported_from_stage or next(

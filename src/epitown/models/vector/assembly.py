@@ -6,22 +6,22 @@ from itertools import product
 import numpy as np
 
 from epitown.engine.counts import hazards
-from epitown.engine.course import make_course
+from epitown.engine.stages import make_course
 from epitown.errors import InputError
 from epitown.kernels import Array
 from epitown.models.vector.biting import make_biting
 from epitown.models.vector.population import City
 from epitown.models.vector.records import MEASURE, PROTECTED, Action, Humans, Model, Vectors
-from epitown.scenario.disease import Disease
-from epitown.scenario.interventions import Measure, Repellent, Vaccinate, VectorControl
-from epitown.scenario.schema import Scenario
+from epitown.models.vector.settings import VectorSettings
+from epitown.settings.disease import Disease
+from epitown.settings.interventions import Measure, Repellent, Vaccinate, VectorControl
 from epitown.world.vocabulary import MAX_AGE
 
 AGE_BANDS = (0, 5, 10, 15, 20, 30, 45, 65)
 _FOR_EVER = 100_000  # days
 
 
-def first_ages(scenario: Scenario) -> Array:
+def first_ages(scenario: VectorSettings) -> Array:
     """Where each age band starts: those of the report, cut wherever a measure's target ends."""
     cuts = [
         month // 12
@@ -31,7 +31,7 @@ def first_ages(scenario: Scenario) -> Array:
     return np.unique([age for age in (*AGE_BANDS, *cuts) if age <= MAX_AGE])
 
 
-def counts_alike(one: Scenario, other: Scenario) -> bool:
+def counts_alike(one: VectorSettings, other: VectorSettings) -> bool:
     """Luck is drawn for each group of people, so two scenarios share it only if they have the same groups."""
     repellents = [
         [(each.whom, each.coverage * each.adherence) for each in measures if isinstance(each, Repellent)]
@@ -40,7 +40,7 @@ def counts_alike(one: Scenario, other: Scenario) -> bool:
     return repellents[0] == repellents[1] and np.array_equal(first_ages(one), first_ages(other))
 
 
-def assemble(city: City, scenario: Scenario, ratios: Array) -> Model:
+def assemble(city: City, scenario: VectorSettings, ratios: Array) -> Model:
     firsts = first_ages(scenario)
     groups = np.add.reduceat(city.counts, firsts, axis=1).ravel()
     measures = np.zeros(len(scenario.interventions), MEASURE)
@@ -85,7 +85,7 @@ def stage_lengths(disease: Disease) -> Array:
     return np.array([np.pad(row, (0, longest - len(row))) for row in rows])
 
 
-def _humans(scenario: Scenario, groups: Array) -> Humans:
+def _humans(scenario: VectorSettings, groups: Array) -> Humans:
     disease, symptoms, serotypes, index = (
         scenario.disease,
         scenario.symptoms,
@@ -141,7 +141,7 @@ def _humans(scenario: Scenario, groups: Array) -> Humans:
     )
 
 
-def _vectors(scenario: Scenario, ratios: Array, people: int) -> Vectors:
+def _vectors(scenario: VectorSettings, ratios: Array, people: int) -> Vectors:
     mosquitoes = scenario.mosquitoes
     alive = (1 - mosquitoes.death_chance) ** np.arange(mosquitoes.max_age_days + 1)
     cap = mosquitoes.max_births_per_person
@@ -162,7 +162,7 @@ def _vectors(scenario: Scenario, ratios: Array, people: int) -> Vectors:
     )
 
 
-def _record(measure: Measure, scenario: Scenario, eligible: int) -> dict[str, float]:
+def _record(measure: Measure, scenario: VectorSettings, eligible: int) -> dict[str, float]:
     when = measure.when
     record: dict[str, float] = {
         "first_day": ((when.date or scenario.start) - scenario.start).days,

@@ -13,7 +13,7 @@ from epitown.models.vector.people import end_cross_protection, infect, settle_pe
 from epitown.models.vector.records import IMMUNE, NEW_CASES, STAGES, SUSCEPTIBLE, Model, State
 
 
-class Luck(IntEnum):
+class Stream(IntEnum):
     """Labels of a day's key. Never renumber these."""
 
     PEOPLE = 0
@@ -36,23 +36,23 @@ class Luck(IntEnum):
 def play(model: Model, state: State, seed: int, run: int) -> None:
     """One run, from a state of zeros."""
     humans, start = model.humans, derive(run_key(seed, run), -1)
-    settle_people(model, state, derive(start, Luck.PEOPLE.value))
-    settle_mosquitoes(model, state, derive(start, Luck.MOSQUITOES.value))
+    settle_people(model, state, derive(start, Stream.PEOPLE.value))
+    settle_mosquitoes(model, state, derive(start, Stream.MOSQUITOES.value))
     for day in range(len(state.days)):
         key = derive(run_key(seed, run), day)
         control = respond(model, state, day)
-        pass_time(model, state, state.open, (day - 1, day), derive(key, Luck.VACCINES.value))
-        end_cross_protection(model, state, day, derive(key, Luck.RESTED.value))
+        pass_time(model, state, state.open, (day - 1, day), derive(key, Stream.VACCINES.value))
+        end_cross_protection(model, state, day, derive(key, Stream.RESTED.value))
         second = _introduce(model, state, day, key)
-        enter_stages(humans, state, day, derive(key, Luck.STAGES.value))
+        enter_stages(humans, state, day, derive(key, Stream.STAGES.value))
         second += _bite(model, state, day, key)
-        enter_stages(humans, state, day, derive(key, Luck.NEW_STAGES.value))
+        enter_stages(humans, state, day, derive(key, Stream.NEW_STAGES.value))
         for is_second, cases in enumerate((state.days[day, NEW_CASES] - second, second)):
             draw_symptoms(
-                humans, state, day, is_second, cases, derive(derive(key, Luck.SYMPTOMS.value), is_second)
+                humans, state, day, is_second, cases, derive(derive(key, Stream.SYMPTOMS.value), is_second)
             )
-        count_the_ill(humans, state, day, derive(key, Luck.RECOVERY.value))
-        renew(model.vectors, state, day, control, derive(key, Luck.RENEWAL.value))
+        count_the_ill(humans, state, day, derive(key, Stream.RECOVERY.value))
+        renew(model.vectors, state, day, control, derive(key, Stream.RENEWAL.value))
         _record_day(model, state, day)
 
 
@@ -60,7 +60,7 @@ def play(model: Model, state: State, seed: int, run: int) -> None:
 def _introduce(model: Model, state: State, day: int, key: Key) -> int:
     humans, second = model.humans, 0
     for imported in range(day > 0, 2):
-        luck = derive(key, Luck.INDEX.value + imported)
+        luck = derive(key, Stream.INDEX.value + imported)
         left = (
             humans.imports_on_day[day] + poisson(luck, humans.import_rate) if imported else humans.index_cases
         )
@@ -79,11 +79,11 @@ def _bite(model: Model, state: State, day: int, key: Key) -> int:
     for turn in range(serotypes):
         serotype = (turn + day) % serotypes  # so that none is always first to reach somebody
         bites = infectious_bites(
-            model.vectors, state, day, serotype, derive(derive(key, Luck.BITES.value), serotype)
+            model.vectors, state, day, serotype, derive(derive(key, Stream.BITES.value), serotype)
         )
-        luck = derive(derive(key, Luck.INFECTIONS.value), serotype)
+        luck = derive(derive(key, Stream.INFECTIONS.value), serotype)
         second += infect(model, state, day, (serotype, Setting.BITE.value), bites, luck)
-    infect_mosquitoes(model, state, day, derive(key, Luck.BLOOD.value))
+    infect_mosquitoes(model, state, day, derive(key, Stream.BLOOD.value))
     return second
 
 

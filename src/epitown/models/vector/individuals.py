@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitown.engine.course import FIRST_STAGE
 from epitown.engine.log import NEVER, NOBODY, Setting
 from epitown.engine.rosters import make_rosters
+from epitown.engine.stages import FIRST_STAGE
 from epitown.kernels import Array
-from epitown.models.vector import naming
+from epitown.models.vector import assignment
 from epitown.models.vector.records import Event, Form, Humans, Model, State
 
 
@@ -22,7 +22,7 @@ class Individuals(NamedTuple):
     mosquitoes: dict[str, Array]
 
 
-def name_individuals(model: Model, state: State, seed: int, run: int) -> Individuals:
+def assign_individuals(model: Model, state: State, seed: int, run: int) -> Individuals:
     log, rng = state.log[: state.totals[0]["events"]], np.random.default_rng([seed, run])
     kind, days, humans = np.array(log["event"]), len(state.days), model.humans
 
@@ -54,10 +54,10 @@ def name_individuals(model: Model, state: State, seed: int, run: int) -> Individ
     longest = int((cases["infectious_until"] - day).max(initial=0))
     first, end = (np.searchsorted(day, np.arange(days) + shift) for shift in (-longest, 1))
     weight, bitten = humans.infectiousness[humans.infectiousness > 0], state.bitten
-    blood = naming.Blood(first, end, serotype, guard, entered, left, weight / weight.max(), bitten)
+    sources = assignment.Sources(first, end, serotype, guard, entered, left, weight / weight.max(), bitten)
     mosquitoes["source"] = np.empty(len(mosquitoes["serotype"]), np.int32)
-    naming.pick_sources(
-        blood, mosquitoes["serotype"], mosquitoes["infected_day"], _key(rng), mosquitoes["source"]
+    assignment.pick_sources(
+        sources, mosquitoes["serotype"], mosquitoes["infected_day"], _key(rng), mosquitoes["source"]
     )
     return Individuals(cases, mosquitoes)
 
@@ -73,7 +73,7 @@ def _each(events: Array, column: int, kind: type = np.int32) -> Array:
 def _deal(keys: Array, events: Array, event_keys: Array, rng: np.random.Generator) -> Array:
     """For each individual, one of the events with their key, or -1 where there are too few."""
     rosters = make_rosters(keys, int(keys.max(initial=0)) + 1)
-    naming.shuffle_each(rosters, _key(rng))
+    assignment.shuffle_each(rosters, _key(rng))
     order = np.argsort(event_keys, kind="stable")
     counts, ordered = events["count"][order], event_keys[order]
     before = np.cumsum(counts) - counts
@@ -93,10 +93,12 @@ def _detail(events: Array, dealt: Array, column: int, otherwise: int, kind: type
 def _people(humans: Humans, events: Array, cases: int, rng: np.random.Generator) -> Array:
     first, remembered = np.append(0, np.cumsum(humans.groups)), humans.people * (humans.cross_protection > 0)
     order = np.arange(humans.people, dtype=np.int32)
-    crowd = naming.Crowd(
+    hosts = assignment.Hosts(
         first, first.copy(), order, np.zeros(remembered, np.int8), np.zeros(remembered, np.int32)
     )
-    naming.pick_people(events, crowd, humans.cross_protection, _key(rng), picked := np.empty(cases, np.int32))
+    assignment.pick_people(
+        events, hosts, humans.cross_protection, _key(rng), picked := np.empty(cases, np.int32)
+    )
     return picked
 
 
@@ -151,7 +153,7 @@ def _mosquitoes(
         (len(model.vectors.wanted) + 1 + ages) * serotypes,
     )
     last_day = np.full(len(rosters.members), NEVER, np.int32)
-    swarm = naming.Swarm(
+    infectious = assignment.InfectiousMosquitoes(
         rosters,
         rosters.first.copy(),
         rosters.first.copy(),
@@ -159,7 +161,7 @@ def _mosquitoes(
         np.zeros(ages, np.int64),
         last_day,
     )
-    naming.pick_mosquitoes(events, broods, swarm, _key(rng), picked := np.empty(bitten, np.int32))
+    assignment.pick_mosquitoes(events, broods, infectious, _key(rng), picked := np.empty(bitten, np.int32))
     columns = {
         "serotype": _each(ready, 0, np.int8),
         "born_day": _each(ready, 1),

@@ -3,9 +3,9 @@
 import math
 
 from epitown.engine.counts import binomial
-from epitown.engine.course import FIRST_STAGE
 from epitown.engine.keyed import Key, derive
 from epitown.engine.log import Setting
+from epitown.engine.stages import FIRST_STAGE
 from epitown.kernels import called, inline
 from epitown.models.vector.measures import pass_time
 from epitown.models.vector.records import IMMUNE, NEW_CASES, Action, Event, Model, State, note

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from epitown.data.age_sex import OPEN_ENDED
-from epitown.data.inputs import Input
 from epitown.errors import InputError
+from epitown.files.inputs import Input
 from epitown.kernels import Array
-from epitown.scenario.vector import MOST_PEOPLE, Population
+from epitown.models.vector.readers.age_sex import OPEN_ENDED
+from epitown.models.vector.settings import MOST_PEOPLE, Population
 from epitown.world.vocabulary import MAX_AGE, Sex, band_years, codes
 from epitown.world.world import World
 

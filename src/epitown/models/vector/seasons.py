@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from epitown.data.inputs import Input
 from epitown.errors import InputError
+from epitown.files.inputs import Input
 from epitown.kernels import Array
-from epitown.scenario.schema import Scenario
+from epitown.models.vector.settings import VectorSettings
 
 
-def daily_ratios(scenario: Scenario, series: Input | None, notices: list[str]) -> tuple[Array, Array]:
+def daily_ratios(scenario: VectorSettings, series: Input | None, notices: list[str]) -> tuple[Array, Array]:
     """Each day's ratio, and whether it is rainy: for a series, in the upper half of its range."""
     mosquitoes, dates = scenario.mosquitoes, np.datetime64(scenario.start) + np.arange(scenario.days)
     if series is None:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epitown.data.inputs import Input
-from epitown.engine.course import make_course, visits
+from epitown.engine.stages import make_course, visits
+from epitown.files.inputs import Input
 from epitown.kernels import Array, load
 from epitown.memo import Memo
 from epitown.models.vector.assembly import assemble, stage_lengths, whole_days
@@ -13,15 +13,15 @@ from epitown.models.vector.epidemic import play
 from epitown.models.vector.population import City, make_city
 from epitown.models.vector.records import Model, State, make_state, reset
 from epitown.models.vector.seasons import daily_ratios
-from epitown.scenario.interventions import VectorControl
-from epitown.scenario.schema import Scenario
+from epitown.models.vector.settings import VectorSettings
+from epitown.settings.interventions import VectorControl
 from epitown.world.world import World
 
 
 @dataclass(frozen=True)
 class Simulation:
     city: City
-    scenario: Scenario
+    scenario: VectorSettings
     model: Model
     rainy: Array
     notices: list[str]
@@ -58,7 +58,11 @@ def reachable_ratios(model: Model) -> Array:
 
 
 def prepare(
-    world: World | None, scenario: Scenario, population: Input | None, abundance: Input | None, memo: Memo
+    world: World | None,
+    scenario: VectorSettings,
+    population: Input | None,
+    abundance: Input | None,
+    memo: Memo,
 ) -> Simulation:
     city = memo.get(
         "city", scenario.key_of("population"), lambda: make_city(world, scenario.population, population)

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.studies.calibration.diagnosis import interval
-from epitown.studies.calibration.observing import draw_counts
+from epitown.studies.calibration.diagnostics import interval
+from epitown.studies.calibration.observation_model import draw_counts
 from epitown.studies.sampling import Floats
 
 _DRAWS = 4000

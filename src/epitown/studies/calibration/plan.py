@@ -7,14 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from epitown.data.observed import Observed
 from epitown.errors import InputError
 from epitown.scenario.files import Layer, with_changes
-from epitown.scenario.observation import Observation
 from epitown.scenario.schema import Scenario
-from epitown.studies.calibration.observing import Watch, choose_counted
+from epitown.studies.calibration.observation_model import ModelCounts, choose_counted
 from epitown.studies.calibration.priors import Priors
+from epitown.studies.calibration.settings import Observation
 from epitown.studies.draws import without_uncertainty
+from epitown.studies.observed.counts import Observed
 
 _FEWEST_TO_FORECAST = 3  # or the naive forecast has no spread
 
@@ -26,7 +26,7 @@ class Plan:
     scenario: Scenario
     priors: Priors
     observed: Observed
-    watch: Watch
+    model_counts: ModelCounts
     counts: str  # what the data are set against, in words
 
 
@@ -42,8 +42,8 @@ def make_plan(
     priors = Priors(scenario, fit, observation, notices)
     scenario, rows = _align(without_uncertainty(scenario), observed, priors, until, fixed_days, notices)
     counted, counts = choose_counted(scenario, observation.counts, observed.prevalence, priors, notices)
-    watch = Watch(counted, observation, rows["start"].to_numpy(), rows["end"].to_numpy())
-    return Plan(scenario, priors, replace(observed, rows=rows), watch, counts)
+    model_counts = ModelCounts(counted, observation, rows["start"].to_numpy(), rows["end"].to_numpy())
+    return Plan(scenario, priors, replace(observed, rows=rows), model_counts, counts)
 
 
 def _align(

@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 from scipy import special
 
+from epitown.config import validated
+from epitown.dotted_keys import is_whole_number
 from epitown.errors import InputError, listed
 from epitown.scenario.files import Layer, refuse_overlap, same_setting, with_changes
-from epitown.scenario.observation import OVERDISPERSION, SHARE, TABLE, Observation, Observing
 from epitown.scenario.schema import Scenario
-from epitown.scenario.uncertainty import Uncertain, Uncertainty, parse_distribution
-from epitown.settings import is_whole_number, validated
+from epitown.settings.uncertainty import Uncertain, Uncertainty, parse_distribution
+from epitown.studies.calibration.settings import OVERDISPERSION, SHARE, TABLE, Observation, Observing
 from epitown.studies.draws import NEVER_DRAWN, without_uncertainty
 from epitown.studies.sampling import Floats, cut_off_law, values_at
 

@@ -10,25 +10,25 @@ import polars as pl
 
 from epitown.errors import InputError
 from epitown.progress import progress_bar, say
-from epitown.results.study import Study
-from epitown.scenario.observation import BACKGROUND, OVERDISPERSION, SHARE
+from epitown.running.merge_batches import simulation_seconds
+from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.studies.calibration import bands, diagnosis
+from epitown.studies.calibration import bands, diagnostics
 from epitown.studies.calibration.fitted import fitted_scenario
-from epitown.studies.calibration.observing import Detail, add_up, grouped, log_chances
+from epitown.studies.calibration.observation_model import Detail, add_up, grouped, log_chances
 from epitown.studies.calibration.problem import Fitting
 from epitown.studies.calibration.sampler import Particles, Search
+from epitown.studies.calibration.settings import BACKGROUND, OVERDISPERSION, SHARE
 from epitown.studies.calibration.trials import SOLVED, Figures
-from epitown.studies.gathering import simulation_seconds
+from epitown.studies.study import Study
 
 _PARTICLES = 200
 _ROUNDS_A_KEY = 30
 _FEWEST_RUNS, _MOST_RUNS = 200, 50_000_000
 _FEWEST_PARTICLES = 50
 _DRAWS_FOR_R0, _DRAWS_TO_CHECK = 60, 4
-_SURFACE_ERROR = 0.05
+_INTERPOLATION_ERROR = 0.05
 _POOR_COVER, _POOR_TOTAL, _POOR_SHAPE = 0.75, 0.15, 0.05
-_DERIVED = {"community": ("measured_r0",), "vector": ("r0_lowest", "r0_highest")}
 
 
 @dataclass(frozen=True)
@@ -83,18 +83,18 @@ def run_calibration(fitting: Fitting, budget: Budget, keep: str, shown: bool, no
     levels = pl.DataFrame(fitting.details, ["periods_grouped", "tolerance"], orient="row")
     tables["generations"] = pl.DataFrame(search.generations)
     tables["generations"] = tables["generations"].hstack(levels[tables["generations"]["level"] - 1])
-    estimates, agreement = diagnosis.estimates(priors, points), bands.agreement(fit, expected)
+    estimates, agreement = diagnostics.estimates(priors, points), bands.agreement(fit, expected)
     summary = {
         "keys": priors.keys,
         "estimates": estimates,
         "derived": _derived(fitting, scenario, drawn, notices),
-        "warnings": _doubts(fitting, search, particles, agreement)
-        + diagnosis.warnings(estimates, priors.asked),
+        "warnings": _warnings(fitting, search, particles, agreement)
+        + diagnostics.warnings(estimates, priors.asked),
         "fit": agreement | {"score": float(particles.scores[0, 1])},
-        "observation": fitting.watch.observation.model_dump(),
+        "observation": fitting.model_counts.observation.model_dump(),
         "particles": len(points),
         "points": search.spent,
-        "runs": search.spent * fitting.watch.runs,
+        "runs": search.spent * fitting.model_counts.runs,
         "fresh_runs": budget.fresh_runs,
         "periods_grouped": detail.width,
         "tolerance": detail.tolerance,
@@ -122,7 +122,7 @@ def _searched(
 ) -> tuple[Search, Particles]:
     most, count = budget.plan(int((~fitting.free).sum()))
     deadline = time.monotonic() + 60 * (budget.minutes or math.inf)
-    fitting.learn_surface()
+    fitting.learn_interpolation()
 
     def tell(row: dict[str, float]) -> None:
         if shown:
@@ -166,7 +166,7 @@ def _about_the_search(fitting: Fitting, search: Search, detail: Detail) -> list[
     return notices
 
 
-def _doubts(fitting: Fitting, search: Search, particles: Particles, agreement: dict[str, Any]) -> list[str]:
+def _warnings(fitting: Fitting, search: Search, particles: Particles, agreement: dict[str, Any]) -> list[str]:
     doubts = []
     if particles.power < 1:
         why = "The budget ran out" if search.stop == "budget" else "Too few runs came close"
@@ -196,25 +196,25 @@ def _derived(
 ) -> dict[str, dict[str, float]]:
     """R0, where it was not given. Where it was, the interpolation is checked."""
     values = fitting.values(drawn[:_DRAWS_FOR_R0])
-    if fitting.surface:
+    if fitting.interpolation:
         values = values.head(_DRAWS_TO_CHECK)
         error = np.nanmax(
             np.abs(values[SOLVED].to_numpy() / fitting.solve(values.drop(SOLVED)) - 1), initial=0
         )
         notices.append(
-            f"R0 was turned into a transmission probability at {fitting.surface.points} points, and "
+            f"R0 was turned into a transmission probability at {fitting.interpolation.points} points, and "
             f"interpolated between them. At {values.height} fitted points that is off by {error:.1%} at most."
             + " That much blurs R0: narrow the ranges."
-            * bool(error > _SURFACE_ERROR)
+            * bool(error > _INTERPOLATION_ERROR)
         )
     given = scenario.disease.r0 or "disease.r0" in fitting.priors.keys
-    names = _DERIVED.get(scenario.model, ())
+    names = tuple(model_of(scenario).r0_figures)
     if not names or (given and "disease.transmission_probability" not in fitting.priors.keys):
         return {}
-    if scenario.model != "community":  # it is a formula there
+    if not model_of(scenario).solves_r0:  # it is a formula there
         values = fitting.values(drawn)
     figures = fitting.measure(values, Figures(names))
-    return {name: diagnosis.interval(column) for name, column in zip(names, figures.T, strict=True)}
+    return {name: diagnostics.interval(column) for name, column in zip(names, figures.T, strict=True)}
 
 
 def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> pl.DataFrame:

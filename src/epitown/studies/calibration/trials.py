@@ -4,25 +4,24 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, Protocol
 
 import numpy as np
 import polars as pl
 
 from epitown.errors import InputError
-from epitown.results.community import Community
 from epitown.results.prepared import Prepared
+from epitown.running.batches import ArmOutput, Batch
+from epitown.running.world_cache import WorldCache
 from epitown.scenario.files import Layer, with_changes
-from epitown.scenario.observation import TABLE
 from epitown.scenario.schema import Scenario
-from epitown.studies.batches import Batch, Played
+from epitown.studies.calibration.settings import TABLE
 from epitown.studies.sampling import Floats
-from epitown.studies.workbench import Workbench
 
 SOLVED = "the transmission probability"  # a column of values, where R0 need not be solved for
 
 
-class Gauge(Protocol):
+class Measurement(Protocol):
     @property
     def width(self) -> int: ...
     def __call__(self, prepared: Prepared, trial: int, values: Mapping[str, Any], /) -> Floats: ...
@@ -35,9 +34,9 @@ class Trials:
     scenario: Scenario
     values: pl.DataFrame
     first: int
-    gauge: Gauge
+    measurement: Measurement
 
-    def __call__(self, runs: range, seconds: float, bench: Workbench, stop: Callable[[], bool]) -> Batch:
+    def __call__(self, runs: range, seconds: float, cache: WorldCache, stop: Callable[[], bool]) -> Batch:
         began, clock = time.time(), time.perf_counter()
         readings: list[Floats] = []
         refusals: list[str | None] = []
@@ -48,11 +47,11 @@ class Trials:
                 raise CancelledError
             try:
                 readings.append(
-                    self.gauge(bench.trial(self.scenario_at(values), values.get(SOLVED)), run, values)
+                    self.measurement(cache.trial(self.scenario_at(values), values.get(SOLVED)), run, values)
                 )
                 refusals.append(None)
             except InputError as error:
-                readings.append(np.full(self.gauge.width, np.nan))
+                readings.append(np.full(self.measurement.width, np.nan))
                 refusals.append(str(error).removeprefix("--fit: "))
             if time.perf_counter() > clock + seconds:
                 break
@@ -60,7 +59,7 @@ class Trials:
             [pl.Series("reading", np.array(readings)), pl.Series("refusal", refusals, pl.String)]
         )
         facts = {"began": began, "seconds": time.perf_counter() - clock}
-        return Batch(runs[: len(readings)], [Played({"trials": table}, facts)])
+        return Batch(runs[: len(readings)], [ArmOutput({"trials": table}, facts)])
 
     def scenario_at(self, values: Mapping[str, Any]) -> Scenario:
         if values.get(SOLVED, 0) > 1:
@@ -78,7 +77,7 @@ class Probability:
     width = 1
 
     def __call__(self, prepared: Prepared, *_: object) -> Floats:
-        return np.array([cast(Community, prepared).simulation.model.transmission])
+        return np.array([prepared.probability])
 
 
 @dataclass(frozen=True)

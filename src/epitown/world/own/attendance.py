@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 import shapely
 
-from epitown.data.text import id_key
 from epitown.errors import InputError, listed
+from epitown.files.text import id_key
 from epitown.world.destinations import Destinations
-from epitown.world.own.ground import NOWHERE, Ground
+from epitown.world.own.made_up_map import NOWHERE, Ground
 from epitown.world.places import new_places
 from epitown.world.schools import make_classes
 from epitown.world.settings import WorldSettings

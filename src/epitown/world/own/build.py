@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from epitown.data.inputs import digest_of
-from epitown.data.layout import read_columns, unused_sections
-from epitown.data.people import read_people, read_places
 from epitown.errors import listed
+from epitown.files.inputs import digest_of
 from epitown.world.build import tabulate_world, with_shapes
 from epitown.world.destinations import Residents, make_destinations
 from epitown.world.fit import head_count
 from epitown.world.own import attendance, homes
-from epitown.world.own.ground import lay_out
+from epitown.world.own.made_up_map import lay_out
+from epitown.world.readers.layout import read_columns, unused_sections
+from epitown.world.readers.people import read_people, read_places
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import LAND_FOR, whole_areas
 from epitown.world.vocabulary import PlaceKind, Sex, Status

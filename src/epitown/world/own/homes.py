@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from epitown.data.text import id_key
 from epitown.errors import InputError
+from epitown.files.text import id_key
 from epitown.world.population import COMMUNAL, Population
 from epitown.world.settings import WorldSettings
 from epitown.world.status import LAST_SCHOOL_AGE, RETIREMENT_AGE, SCHOOL_AGE

@@ -1,8 +1,8 @@
 """Each unit's residents, kept in order of stage, so that any can be counted or picked at once."""
 
-from epitown.engine.course import FIRST_STAGE, UNINFECTED
 from epitown.engine.keyed import Key, below
 from epitown.engine.log import NEVER, NOBODY, Setting
+from epitown.engine.stages import FIRST_STAGE, UNINFECTED
 from epitown.kernels import inline
 from epitown.models.community.exposures import is_immune
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid

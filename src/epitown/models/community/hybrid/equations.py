@@ -4,13 +4,17 @@ Flows are worked out from the unrounded state, which is the people plus the frac
 So rounding never builds up.
 """
 
-from epitown.engine.course import FIRST_STAGE, UNINFECTED
 from epitown.engine.keyed import Key, derive
 from epitown.engine.log import NOBODY, Setting
+from epitown.engine.stages import FIRST_STAGE, UNINFECTED
 from epitown.kernels import inline, prefetch, spliced
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.hybrid.compartments import anybody, anybody_elsewhere, count, population, put_at
-from epitown.models.community.hybrid.hindrance import unhindered_share, who_is_infected, would_pass
+from epitown.models.community.hybrid.intervention_effects import (
+    share_not_prevented,
+    who_is_infected,
+    would_pass,
+)
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
 from epitown.models.community.infection import enter_stage, log_case
 from epitown.models.community.state import Model, State
@@ -143,7 +147,7 @@ def _observe(
         rate["seen"] *= hybrid.plan.memory
         rate["pressure"] *= hybrid.plan.memory
     if near > 0:
-        rates[NEAR]["pressure"] += near * unhindered_share(state.response, hybrid, model, state, when, key)
+        rates[NEAR]["pressure"] += near * share_not_prevented(state.response, hybrid, model, state, when, key)
     if far > 0 and hybrid.plan.beta[when[0], FAR] > 0:
         luck = derive(key, -1)
         person = anybody_elsewhere(hybrid, when[0], luck)

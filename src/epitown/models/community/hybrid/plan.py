@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from epitown.engine.course import infectious_steps, visits
 from epitown.engine.log import Setting
 from epitown.engine.rosters import Rosters, make_rosters
+from epitown.engine.stages import infectious_steps, visits
 from epitown.kernels import Array
 from epitown.memo import Memo
 from epitown.models.community.hybrid.records import Units
 from epitown.models.community.prober import Prober
+from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import Model
 from epitown.models.community.timetable import Lifestyle
-from epitown.scenario.schema import Scenario
 from epitown.world.world import World
 
 _SOURCES = 150_000
@@ -25,14 +25,14 @@ def unit_of_area(world: World, level: str) -> Array:
     return world.town_of_area if level == "town" else np.arange(world.areas.height, dtype=np.int32)
 
 
-def make_units(world: World, scenario: Scenario, model: Model, r0: float, memo: Memo) -> Units:
+def make_units(world: World, scenario: CommunitySettings, model: Model, r0: float, memo: Memo) -> Units:
     hybrid = scenario.hybrid
     key = (scenario.key_of("disease", "behaviour", "routine", "movement", "contacts"), hybrid.level)
     units = memo.get("units", key, lambda: _cut(world, scenario, model, r0), most=3)
     return units._replace(threshold=hybrid.threshold, fitted=hybrid.mode == "fitted")
 
 
-def _cut(world: World, scenario: Scenario, model: Model, r0: float) -> Units:
+def _cut(world: World, scenario: CommunitySettings, model: Model, r0: float) -> Units:
     inhabited, unit = world.areas["population"].to_numpy() > 0, unit_of_area(world, scenario.hybrid.level)
     unit = np.searchsorted(np.unique(unit[inhabited]), unit).astype(np.int32)
     of_person, course = unit[world.home_area()], model.course
@@ -61,7 +61,9 @@ def _cut(world: World, scenario: Scenario, model: Model, r0: float) -> Units:
     )
 
 
-def _sample_infections(model: Model, scenario: Scenario, residents: Rosters) -> tuple[Array, Array, Array]:
+def _sample_infections(
+    model: Model, scenario: CommunitySettings, residents: Rosters
+) -> tuple[Array, Array, Array]:
     """Source, target and setting, for lone cases from all over the world and from every unit."""
     prober, sizes = Prober(model, scenario.routine, seed=4), np.diff(residents.first)[:, None]
     sources = prober.anybody(4000)

@@ -6,9 +6,9 @@ from epitown.engine.agenda import schedule
 from epitown.engine.keyed import Key, Purpose, derive
 from epitown.engine.log import Setting
 from epitown.kernels import Array, inline
-from epitown.models.community.hybrid.bookings import CATCH_UP
 from epitown.models.community.hybrid.compartments import population
 from epitown.models.community.hybrid.records import Hybrid
+from epitown.models.community.hybrid.scheduled_changes import CATCH_UP
 from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State
 
 _BORROWED_INFECTIONS = 3  # at R0's rate, for a unit that has seen few of its own
@@ -49,7 +49,7 @@ def switch_units(hybrid: Hybrid | None, model: Model, state: State, step: int) -
                     * (rate["seen"] + _BORROWED_INFECTIONS)
                     / (prior * rate["pressure"] + _BORROWED_INFECTIONS)
                 )
-    clock["steps"] += clock["on_equations"] > 0 and state.ledger[0]["active"] > 0
+    clock["steps"] += clock["on_equations"] > 0 and state.counters[0]["active"] > 0
     clock["most"] = max(clock["most"], clock["on_equations"])
 
 
@@ -74,5 +74,5 @@ def record_hybrid_run(hybrid: Hybrid | None, state: State, run: Any, first_case:
         return
     run["equation_steps"], run["most_switched"] = hybrid.clock[0]["steps"], hybrid.clock[0]["most"]
     run["equation_cases"] = 0
-    for case in state.log[first_case : state.ledger[0]["logged"]]:
+    for case in state.log[first_case : state.counters[0]["logged"]]:
         run["equation_cases"] += case["setting"] == Setting.EQUATION

@@ -5,7 +5,7 @@ from epitown.engine.log import Setting
 from epitown.kernels import inline
 from epitown.models.community.exposures import is_susceptible, pair_chance
 from epitown.models.community.infection import transmit
-from epitown.models.community.response.records import Action, Luck, Response
+from epitown.models.community.response.records import Action, Response, Stream
 from epitown.models.community.response.restrictions import AT_GATHERING, location
 from epitown.models.community.state import Model, State
 
@@ -23,7 +23,7 @@ def transmit_at_gatherings(response: Response | None, model: Model, state: State
             chance = contact * model.course.stages[state.stage[source]]["infectiousness"]
             if chance == 0 or location(model, state, source, step) != AT_GATHERING:
                 continue
-            key = derive(derive(derive(response.progress[number]["key"], Luck.CONTACT.value), source), step)
+            key = derive(derive(derive(response.progress[number]["key"], Stream.CONTACT.value), source), step)
             trial = failures(uniform(key, 0), trial_scale(chance))
             while trial < len(guests):
                 target = guests[trial]

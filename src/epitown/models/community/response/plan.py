@@ -5,27 +5,27 @@ from collections import Counter
 import numpy as np
 import polars as pl
 
-from epitown.data.text import name_key
 from epitown.engine.calendar import DayKind, day_kinds
-from epitown.engine.course import Course
 from epitown.engine.log import Setting
 from epitown.engine.rosters import make_rosters
+from epitown.engine.stages import Course
 from epitown.errors import InputError, listed, nearest
+from epitown.files.text import name_key
 from epitown.kernels import Array
-from epitown.models.community.choosing import choose_people, named_areas
 from epitown.models.community.immunity import Protection
 from epitown.models.community.response.records import MEASURE, Action, Contact, Per, Plan
-from epitown.scenario import interventions as kinds
-from epitown.scenario.daily_life import STEPS_PER_DAY
-from epitown.scenario.outcomes import Detection
-from epitown.scenario.schema import Scenario
+from epitown.models.community.selection import choose_people, named_areas
+from epitown.models.community.settings import CommunitySettings
+from epitown.settings import interventions as kinds
+from epitown.settings.outcomes import Detection
+from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.world import World
 
 _FOR_EVER = 100_000  # days
 
 
 def make_plan(
-    world: World, scenario: Scenario, course: Course, protection: Protection, notices: list[str]
+    world: World, scenario: CommunitySettings, course: Course, protection: Protection, notices: list[str]
 ) -> Plan:
     count, towns = len(scenario.interventions), len(world.town_names)
     place_area = world.area_index(world.places["area"])
@@ -109,7 +109,9 @@ def _named_school(world: World, asked: str, name: str) -> Array:
     return np.isin(np.arange(world.places.height), found)
 
 
-def _record(measure: kinds.Measure, scenario: Scenario, eligible: int, name: str) -> dict[str, float]:
+def _record(
+    measure: kinds.Measure, scenario: CommunitySettings, eligible: int, name: str
+) -> dict[str, float]:
     when, whom = measure.when, measure.whom
     record: dict[str, float] = {
         "action": Action[measure.kind.upper()],
@@ -158,7 +160,7 @@ def _record(measure: kinds.Measure, scenario: Scenario, eligible: int, name: str
 
 
 def _cautions(
-    world: World, scenario: Scenario, course: Course, measure: kinds.Measure, name: str
+    world: World, scenario: CommunitySettings, course: Course, measure: kinds.Measure, name: str
 ) -> list[str]:
     cautions = []
     if len(world.town_names) == 1 and measure.kind == "limit_travel":

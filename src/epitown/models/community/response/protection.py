@@ -5,8 +5,8 @@ from enum import IntEnum
 
 from epitown.engine.log import NOBODY
 from epitown.kernels import inline
-from epitown.models.community.response.records import SHIELDED, Action, Luck, Response, flag, luck
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.models.community.response.records import SHIELDED, Action, Response, Stream, flag, measure_draw
+from epitown.settings.values import STEPS_PER_DAY
 
 
 class Stop(IntEnum):
@@ -34,7 +34,7 @@ def what_stops(response: Response, source: int, target: int, step: int, setting:
             stopped = _vaccine_holds(response, number, source, target, step)
         elif measure["action"] == Action.SCALE_CONTACTS and measure["settings"] >> setting & 1:
             covered = step < mark or step < response.marks[source, number]
-            stopped = covered and _contact_luck(response, number, source, target, step) >= measure["factor"]
+            stopped = covered and _contact_draw(response, number, source, target, step) >= measure["factor"]
             mark *= step < mark
         if stopped:
             return Stop.THEIR_OWN.value if mark else Stop.THE_SOURCES.value
@@ -68,14 +68,16 @@ def _vaccine_holds(response: Response, number: int, source: int, target: int, st
     protected_for = step - (response.marks[target, number] - 1 + measure["protection_delay"]) * STEPS_PER_DAY
     if protected_for < 0:
         # A dose just before an exposure must do as well as one just after it, or delay would pay.
-        return bool(luck(response, number, Luck.PROPHYLAXIS, target, 0) < measure["prophylaxis"])
-    if luck(response, number, Luck.WANING, target, 0) >= math.exp(-measure["waning"] * protected_for):
+        return bool(measure_draw(response, number, Stream.PROPHYLAXIS, target, 0) < measure["prophylaxis"])
+    if measure_draw(response, number, Stream.WANING, target, 0) >= math.exp(
+        -measure["waning"] * protected_for
+    ):
         return False
     if measure["leaky"]:
-        return bool(_contact_luck(response, number, source, target, step) < measure["effectiveness"])
-    return bool(luck(response, number, Luck.TAKE, target, 0) < measure["effectiveness"])
+        return bool(_contact_draw(response, number, source, target, step) < measure["effectiveness"])
+    return bool(measure_draw(response, number, Stream.TAKE, target, 0) < measure["effectiveness"])
 
 
 @inline
-def _contact_luck(response: Response, number: int, source: int, target: int, step: int) -> float:
-    return luck(response, number, Luck.CONTACT, target, (source + 1) * 2**24 + step)
+def _contact_draw(response: Response, number: int, source: int, target: int, step: int) -> float:
+    return measure_draw(response, number, Stream.CONTACT, target, (source + 1) * 2**24 + step)

@@ -36,7 +36,7 @@ class Contact(IntEnum):
     WORK = 3
 
 
-class Luck(IntEnum):
+class Stream(IntEnum):
     """Labels of a measure's key."""
 
     COVERAGE = 0
@@ -148,7 +148,7 @@ def flag(response: Response, person: int, mark: int) -> None:
 
 
 @inline
-def luck(response: Response, measure: int, purpose: Luck, subject: int, occasion: int) -> float:
+def measure_draw(response: Response, measure: int, purpose: Stream, subject: int, occasion: int) -> float:
     return uniform(derive(derive(response.progress[measure]["key"], purpose.value), subject), occasion)
 
 

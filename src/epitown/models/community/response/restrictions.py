@@ -2,10 +2,10 @@
 
 from epitown.engine.log import NOBODY, Setting
 from epitown.kernels import inline
-from epitown.models.community.response.records import Action, Luck, Response, luck
+from epitown.models.community.locations import setting, stays_home, usual_location
+from epitown.models.community.response.records import Action, Response, Stream, measure_draw
 from epitown.models.community.state import Model, State
-from epitown.models.community.whereabouts import setting, stays_home, usual_location
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.vocabulary import Status
 
 AT_GATHERING = -(2**31)  # like a home, it is below zero; unlike one, it is no place for a family to meet
@@ -78,7 +78,8 @@ def is_barred(
         elif action == Action.LIMIT_OUTINGS:
             barred = (
                 is_outing
-                and luck(response, number, Luck.TAKE, leader, step // STEPS_PER_DAY) >= measure["factor"]
+                and measure_draw(response, number, Stream.TAKE, leader, step // STEPS_PER_DAY)
+                >= measure["factor"]
             )
         elif action == Action.LIMIT_TRAVEL and destination != AT_GATHERING:
             barred = (is_outing or measure["commuting"]) and plan.town_of_place[

@@ -2,12 +2,12 @@
 
 from epitown.engine.log import NOBODY
 from epitown.kernels import inline
-from epitown.models.community.response.audience import set_off
 from epitown.models.community.response.records import Action, Per, Response
+from epitown.models.community.response.target_groups import set_off
 from epitown.models.community.response.vaccination import give_doses
 from epitown.models.community.state import Model, State
 from epitown.models.community.timetable import Lifestyle
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.settings.values import STEPS_PER_DAY
 
 
 @inline

@@ -1,20 +1,20 @@
 """A day's doses."""
 
-from epitown.engine.course import aborted_stage
+from epitown.engine.stages import aborted_stage
 from epitown.kernels import inline
 from epitown.models.community.infection import set_stage
-from epitown.models.community.response.audience import count_reached
 from epitown.models.community.response.records import (
     HAS_BEEN_ILL,
     SHIELDED,
-    Luck,
     Response,
+    Stream,
     flag,
     has_had_dose,
-    luck,
+    measure_draw,
 )
+from epitown.models.community.response.target_groups import count_reached
 from epitown.models.community.state import Model, State
-from epitown.scenario.daily_life import STEPS_PER_DAY
+from epitown.settings.values import STEPS_PER_DAY
 
 
 @inline
@@ -46,5 +46,5 @@ def _is_in_time(response: Response, model: Model, state: State, number: int, per
     since = day * STEPS_PER_DAY - state.log[state.health[person]["case"]]["step"]
     return bool(
         since <= measure["prophylaxis_steps"]
-        and luck(response, number, Luck.PROPHYLAXIS, person, 0) < measure["prophylaxis"]
+        and measure_draw(response, number, Stream.PROPHYLAXIS, person, 0) < measure["prophylaxis"]
     )

@@ -1,0 +1,80 @@
+"""The options that every simulating command takes, declared once."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from epitown.cli.options import Assignments
+from epitown.dotted_keys import parse_assignments
+
+Command = Callable[..., None]
+
+
+def simulating(
+    folder: str,
+    keep: str = "summary",
+    *,
+    world: bool = True,
+    runs: str = "How many times to play it. By default, 1000.",
+) -> Callable[[Command], Command]:
+    """Add them to a command, which gets them in `**options` as the Python API takes them.
+
+    `folder` and `keep` are its defaults, and `runs` is that option's help.
+    """
+    workers = "Threads; by default, one for each core. On a cluster, the most batches at once."
+    shared: list[tuple[str, Any, Any]] = [
+        (
+            "world",
+            None,
+            Annotated[
+                Path | None,
+                Option("--world", metavar="DIR", help="A built world. By default, a made-up town."),
+            ],
+        ),
+        ("runs", None, Annotated[int | None, Option(metavar="N", help=runs)]),
+        (
+            "seed",
+            None,
+            Annotated[int | None, Option(metavar="N", help="The same seed gives the same tables.")],
+        ),
+        ("assignments", None, Assignments),
+        (
+            "keep",
+            keep,
+            Annotated[str, Option(metavar="summary|series|cases", help="How much detail to keep.")],
+        ),
+        ("workers", None, Annotated[int | None, Option(metavar="N", help=workers)]),
+        (
+            "scheduler",
+            None,
+            Annotated[
+                str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+            ],
+        ),
+        (
+            "output",
+            Path(folder),
+            Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write the results.")],
+        ),
+    ]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for name, default, kind in shared
+        if world or name != "world"
+    ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def call(*, assignments: list[str] | None, **given: Any) -> None:
+            command(**given, settings=parse_assignments(assignments or ()), progress=True)
+
+        *own, _options = inspect.signature(command).parameters.values()
+        call.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        call.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
+        return call
+
+    return decorate

@@ -1,0 +1,126 @@
+"""A disease's stages as arrays, and draws of their lengths and branches."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from epitown.engine.keyed import Key, below, uniform
+from epitown.kernels import Array, inline
+from epitown.settings.disease import SUSCEPTIBLE, Disease, Stage
+
+UNINFECTED = 0
+FIRST_STAGE = 1
+_QUANTILES = 2048
+
+STAGE = np.dtype(
+    [("infectiousness", "f8"), ("symptomatic", "?"), ("active", "?"), ("ends", "?"), ("latent", "?")],
+    align=True,
+)
+
+
+class Course(NamedTuple):
+    """Row 0 stands for the uninfected, and the last for those whose infection prophylaxis ended.
+
+    A run goes on while anybody is in an `active` stage. A `latent` one comes before any symptoms or spread.
+    """
+
+    stages: Array
+    lengths: Array  # equally likely lengths of each stage, in steps
+    tails: Array  # the same within the last of those, as the longest illness decides an outbreak's length
+    branches: Array  # running chances of each next stage
+    wanes: bool
+
+
+def make_course(disease: Disease, steps_per_day: int) -> Course:
+    number = {
+        name: code for code, name in enumerate([SUSCEPTIBLE, *(stage.name for stage in disease.stages), ""])
+    }
+    stages = np.zeros(len(number), STAGE)
+    lengths, tails = np.zeros((2, len(number), _QUANTILES), np.int32)
+    chances = np.zeros((len(number), len(number)))
+    for code, stage in enumerate(disease.stages, FIRST_STAGE):
+        stages[code] = (
+            stage.infectiousness,
+            stage.symptomatic,
+            stage.infectiousness or stage.symptomatic,
+            bool(stage.distribution),
+            False,
+        )
+        if stage.distribution:
+            lengths[code], tails[code] = _lengths(stage.model_copy(update={"next": None}), steps_per_day)
+        for after, chance in disease.branches()[stage.name].items():
+            chances[code, number[after]] = chance
+    manifest = stages["active"].copy()
+    for _ in disease.stages:
+        manifest[FIRST_STAGE:] |= (manifest @ chances > 0)[FIRST_STAGE:]
+        stages["active"] |= chances @ stages["active"] > 0
+    stages["latent"] = stages["active"] & ~manifest
+    running = np.cumsum(chances, axis=1)
+    running /= np.maximum(running[:, -1:], 1e-9)
+    return Course(stages, lengths, tails, running, bool(chances[:, UNINFECTED].any()))
+
+
+@lru_cache(maxsize=64)
+def _lengths(stage: Stage, steps_per_day: int) -> list[Array]:
+    shares = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+    return [_quantiles(stage, each, steps_per_day) for each in (shares, 1 - shares / _QUANTILES)]
+
+
+def _quantiles(stage: Stage, share: Array, steps_per_day: int) -> NDArray[np.float64]:
+    mean, sd, low, high = (
+        (days or 0) * steps_per_day
+        for days in (stage.mean_days, stage.sd_days, stage.min_days, stage.max_days)
+    )
+    match stage.distribution:
+        case "normal":
+            steps = mean + sd * special.ndtri(share)
+        case "gamma":
+            steps = special.gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
+        case "lognormal":
+            variance = np.log1p((sd / mean) ** 2)
+            steps = mean * np.exp(np.sqrt(variance) * special.ndtri(share) - variance / 2)
+        case "uniform":
+            steps = low + (high - low) * share
+        case "geometric" if mean > 1:
+            steps = np.ceil(np.log1p(-share) / np.log1p(-1 / mean))
+        case _:
+            steps = np.floor(mean + share)  # whole steps either side, so that the mean is kept
+    return np.asarray(np.clip(np.rint(steps), 1, 2**30))
+
+
+def visits(course: Course) -> Array:
+    """The chance that a case passes through each stage."""
+    chances = np.diff(course.branches, axis=1, prepend=0)
+    return np.asarray(np.linalg.inv(np.eye(len(chances)) - chances)[FIRST_STAGE])
+
+
+def infectious_steps(course: Course) -> float:
+    """The mean time that a case is infectious, weighted by how infectious."""
+    return float(visits(course) @ (course.stages["infectiousness"] * course.lengths.mean(axis=1)))
+
+
+def longest_illness(course: Course) -> int:
+    """Hardly any case is active for more steps than this."""
+    return int(course.lengths.max(axis=1)[course.stages["active"]].sum())
+
+
+@inline
+def aborted_stage(course: Course) -> int:
+    return len(course.stages) - 1
+
+
+@inline
+def stage_length(course: Course, stage: int, key: Key) -> int:
+    rank, finer = divmod(below(key, 0, _QUANTILES**2), _QUANTILES)
+    return int(course.lengths[stage, rank] if rank < _QUANTILES - 1 else course.tails[stage, finer])
+
+
+@inline
+def next_stage(course: Course, stage: int, key: Key) -> int:
+    luck, after = uniform(key, 1), 0
+    while luck >= course.branches[stage, after]:
+        after += 1
+    return after

@@ -1,0 +1,80 @@
+"""What a reader of some runs should be warned of."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+
+import polars as pl
+
+from epitown.engine.calendar import DayKind, day_kinds
+from epitown.models.community.settings import Behaviour, CommunitySettings, Contacts
+from epitown.results.notices import about_unfinished_runs, runs_with
+from epitown.settings.calendar import SCHOOL_BREAKS
+from epitown.settings.interventions import Restriction
+
+EVEN_MIXING = (
+    "Equations mix a unit's residents evenly and know no calendar, so cases by age, place and setting, and "
+    "the effect of any measure, are rougher than with agents. `epitown hybrid` measures what a threshold "
+    "costs."
+)
+
+
+def notices_about_place(scenario: CommunitySettings, country: str, census_year: int | None) -> list[str]:
+    cautions = []
+    usual_contacts = Contacts(mixing=scenario.contacts.mixing)
+    if scenario.disease.r0 and (scenario.behaviour, scenario.contacts) != (Behaviour(), usual_contacts):
+        cautions.append(
+            "The transmission probability was fitted to R0 with your behaviour and contacts, which cancels "
+            "much of their effect. To test a change in them, use `compare` or `sweep`."
+        )
+    if scenario.hybrid.mode == "fitted" and scenario.hybrid.threshold == 0:
+        cautions.append(
+            "At hybrid.threshold = 0 there is no agent phase to fit, so the rate is taken from R0."
+        )
+    if scenario.hybrid.mode == "published" and scenario.hybrid.threshold < 1:
+        cautions += [
+            f"The published equations end stages at random, so some cases outlast {name}, which may then "
+            "lose most of its effect. Use hybrid.mode = 'fitted', or agents."
+            for name, each in scenario.named_interventions().items()
+            if each.when.per == "case" and isinstance(each, Restriction) and each.duration_days
+        ]
+    if not (day_kinds(scenario.start, 7, scenario.calendar, country) == DayKind.TERM).any():
+        cautions.append(f"The runs start on {scenario.start}, in the school holidays, when spread is slower.")
+    if country != "IE" or not census_year:
+        cautions += _about_irish_defaults(scenario)
+    if census_year and abs(scenario.start.year - census_year) > 1:
+        cautions.append(
+            f"People keep their ages of the {census_year} census, though the runs start in "
+            f"{scenario.start.year}."
+        )
+    return cautions
+
+
+def _about_irish_defaults(scenario: CommunitySettings) -> list[str]:
+    cautions, immunity = [], scenario.immunity
+    is_irish = immunity.mode in ("cohorts", "herd") and immunity.coverage == _irish_coverage()
+    if is_irish and immunity.coverage_file:
+        cautions.append("For any ages, years or areas that the file leaves out, coverage is Ireland's.")
+    elif is_irish:
+        cautions.append(
+            "Vaccine coverage is Ireland's, which may be far from this place's. Give its own with "
+            "immunity.coverage or immunity.coverage_file."
+        )
+    if scenario.calendar.school_holidays == SCHOOL_BREAKS:
+        cautions.append("The school holidays are Ireland's. Give others with calendar.school_holidays.")
+    return cautions
+
+
+@cache
+def _irish_coverage() -> object:
+    preset = Path(__file__).with_name("presets") / "measles.toml"
+    return tomllib.loads(preset.read_text("utf-8"))["immunity"]["coverage"]
+
+
+def notices_about_runs(scenario: CommunitySettings, runs: pl.DataFrame) -> list[str]:
+    cautions = about_unfinished_runs(scenario, runs)
+    if forced := runs_with(runs, "_forced"):
+        cautions.append(
+            f"In {forced:,} runs too few people were susceptible, so an immune one was made an index case."
+        )
+    return cautions + [EVEN_MIXING] * bool(runs_with(runs, "switched"))

@@ -1,0 +1,1 @@
+"""One run as frames, for the app."""

@@ -1,0 +1,1 @@
+"""The summary, charts and page."""

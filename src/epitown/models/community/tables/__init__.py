@@ -1,0 +1,1 @@
+"""The kernels' records as the tables that users read."""

@@ -1,0 +1,1 @@
+"""Runs as the tables that users read."""

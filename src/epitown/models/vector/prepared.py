@@ -1,0 +1,73 @@
+"""The vector model, as studies see it."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from epitown.models.vector.assembly import AGE_BANDS, first_ages
+from epitown.models.vector.frames import CityFrames
+from epitown.models.vector.records import DAY_COLUMNS, NEW_CASES
+from epitown.models.vector.settings import VectorSettings
+from epitown.models.vector.simulation import Runner, Simulation, reachable_ratios
+from epitown.models.vector.tables.recorder import Recorder
+from epitown.results.frames import FrameSource
+from epitown.results.prepared import Counted, Prepared, Tables
+from epitown.results.results import Keep, Results
+from epitown.world.vocabulary import Sex, band_names, names
+
+_COLUMN_OF_EVENT = {"infections": "new_cases", "onsets": "new_symptomatic", "reported": "reported"}
+
+
+class Vector(Prepared[VectorSettings]):
+    def __init__(self, simulation: Simulation) -> None:
+        super().__init__(simulation.scenario, simulation.city.about, simulation.notices)
+        self.simulation = simulation
+
+    def recorder(self, keep: Keep, summed: bool, peaks: bool) -> Recorder:
+        return Recorder(self.simulation, keep, summed)
+
+    def daily(self, runs: range, counted: Counted) -> Iterator[tuple[np.ndarray, int]]:
+        names = [*DAY_COLUMNS, *(stage.name for stage in self.scenario.disease.stages)]
+        columns = [names.index(name) for name in counted.stages or [_COLUMN_OF_EVENT[counted.event or ""]]]
+        for state in map(Runner(self.simulation, False).run, runs):
+            yield state.days[:, columns].sum(axis=1), int(state.days[:, NEW_CASES].sum())
+
+    def frames(self, run: Results[VectorSettings]) -> FrameSource:
+        return CityFrames(run)
+
+    def transmission(self) -> dict[str, Any]:
+        model, r0 = self.simulation.model, self.simulation.r0_per_ratio()
+        ratios, biting = reachable_ratios(model), model.vectors.biting
+        return {
+            "transmission_probability": model.humans.transmission,
+            "susceptible_share": 1 - model.humans.immune_share**self.scenario.serotypes.count,
+            "bites_per_day": biting.mean / biting.cycle_days,
+            "r0_lowest": float(r0 * ratios.min()),
+            "r0_highest": float(r0 * ratios.max()),
+        }
+
+    def totals(self) -> "Totals":
+        return Totals(self.simulation)
+
+
+class Totals:
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation, self._cases = simulation, np.zeros_like(simulation.model.humans.groups)
+
+    def add(self, tables: Tables) -> None:
+        self._cases += tables.pop("groups")["cases"].to_numpy()
+
+    def finish(self, results: Results[VectorSettings], trials: int) -> None:
+        bands = np.searchsorted(first_ages(results.scenario), AGE_BANDS)
+        people, cases = (
+            np.add.reduceat(each.reshape(2, -1), bands, axis=1).ravel()
+            for each in (self._simulation.model.humans.groups, self._cases / results.scenario.runs)
+        )
+        labels = [(sex, band) for sex in names(Sex) for band in band_names(AGE_BANDS)]
+        ages = pl.DataFrame(labels, ["sex", "ages"], orient="row").with_columns(
+            people=people, mean_cases=cases
+        )
+        results.extra["ages"] = ages
+        results.summary["mean_reported"] = float(results.runs["reported"].to_numpy().mean())

@@ -1,0 +1,1 @@
+"""The kernel's records as the tables that users read."""

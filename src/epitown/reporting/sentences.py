@@ -1,0 +1,113 @@
+"""Sentences about any model's results, for the terminal and the report alike."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from epitown.reporting.numbers import amount, counted, money, percent
+from epitown.reporting.summary import CHANCE_ALONE
+from epitown.results.results import Results
+from epitown.settings.common import CommonSettings
+
+WHERE = {"home": "at home", "school": "at school or preschool", "work": "at work"}
+BURDENS = {
+    "reported": "reported cases",
+    "hospital_admissions": "hospital admissions",
+    "deaths": "deaths",
+    "doses": "doses",
+    "school_days_lost": "school days lost",
+    "work_days_lost": "work days lost",
+    "qalys_lost": "QALYs lost",
+}
+_WITH_DRAWS = (
+    "Ranges over runs include doubt about the settings that are drawn. The interval of a mean says only "
+    "how well "
+    "these draws and runs pin it down."
+)
+
+
+def title(results: Results) -> str:
+    return heading(results.scenario, results.summary["world"])
+
+
+def heading(scenario: CommonSettings, world: dict[str, Any], place: str | None = None) -> str:
+    name = scenario.disease.name
+    place = place or world["name"] + " (not a real place)" * world["made_up"]
+    return f"{name[:1].upper()}{name[1:]} in {place}"
+
+
+def set_up(results: Results, start: str, with_immunity: bool = True) -> str:
+    summary = results.summary
+    immunity = f", {percent(summary['susceptible_share'])} of them not immune" * with_immunity
+    people = summary["world"]["fit"]["people"]
+    return f"{counted(summary['runs'], 'run')} among {people:,} people{immunity}. Each starts {start}."
+
+
+def start(scenario: CommonSettings, first: list[str] | None = None) -> str:
+    """`first` says who is infectious at the start. By default, the index cases are."""
+    first = index_cases(scenario) if first is None else first
+    sources = " and ".join(first + ["imported cases"] * scenario.imports.are_due)
+    return f"on {scenario.start.day} {scenario.start:%B %Y} with {sources}"
+
+
+def index_cases(scenario: CommonSettings) -> list[str]:
+    if not (cases := scenario.index.cases):
+        return []
+    if scenario.index.status == "student":
+        return [f"{counted(cases, 'infectious student')} (preschool included)"]
+    return [counted(cases, "infectious person", "infectious people")]
+
+
+def assumptions(results: Results, of_the_model: Iterable[str]) -> list[str]:
+    return [
+        CHANCE_ALONE if results.draws is None else _WITH_DRAWS,
+        "Cases are all infections, reported or not.",
+        *of_the_model,
+        *results.summary["world"]["assumptions"],
+    ]
+
+
+def chance_and_size(results: Results) -> list[tuple[str, str]]:
+    return [("Chance", _chance(results.summary)), ("Size", _size(results.summary))]
+
+
+def response_findings(results: Results) -> list[tuple[str, str]]:
+    summary = results.summary
+    found = [("Measure", measure_line(each)) for each in summary.get("interventions", ())]
+    if "outcomes" in summary:
+        found.append(("Burden", _burden(summary["outcomes"], results.scenario.costs.currency)))
+    return found
+
+
+def _chance(summary: dict[str, Any]) -> str:
+    share, low, high = (percent(summary[f"outbreak_share{end}"]) for end in ("", "_low", "_high"))
+    return (
+        f"An outbreak, meaning any spread at all, follows in {share} of runs (95% interval {low} to {high})."
+    )
+
+
+def _size(summary: dict[str, Any]) -> str:
+    mean = f"Over all runs the mean is {amount(summary['mean_cases'])} cases"
+    if summary["mean_cases_low"] is not None:
+        mean += f" (95% interval {amount(summary['mean_cases_low'])} to {amount(summary['mean_cases_high'])})"
+    if (size := summary["outbreak_cases"]) is None:
+        return f"{mean}."
+    return (
+        f"A typical outbreak has {size['median']:,} cases; 95% have {size['low']:,} to {size['high']:,}, "
+        f"and the largest had {size['largest']:,}. {mean}."
+    )
+
+
+def measure_line(measure: dict[str, Any]) -> str:
+    if not measure["acted_share"]:
+        return f"{measure['name']} never acts."
+    return (
+        f"{measure['name']} acts in {percent(measure['acted_share'])} of runs, typically from day "
+        f"{measure['median_first_day']:.0f}, and reaches {amount(measure['mean_people'])} people a run, "
+        "counting repeats."
+    )
+
+
+def _burden(outcomes: dict[str, float], currency: str) -> str:
+    parts = [f"{amount(outcomes[name])} {words}" for name, words in BURDENS.items() if name in outcomes]
+    cost = f", at a cost of {money(outcomes['cost'], currency)}" if "cost" in outcomes else ""
+    return f"A run averages {', '.join(parts)}{cost}."

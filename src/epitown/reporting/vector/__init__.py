@@ -1,1 +1,0 @@
-"""Words and figures for the vector model."""

@@ -1,1 +1,0 @@
-"""One run as frames, for a moving picture."""

@@ -1,1 +1,0 @@
-"""The rooms model's tables."""

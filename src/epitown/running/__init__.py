@@ -1,0 +1,1 @@
+"""Carrying out runs: in batches, on threads or a cluster, with checkpoints."""

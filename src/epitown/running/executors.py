@@ -1,0 +1,62 @@
+"""Where a study's work is done: on this machine's threads, or on a cluster."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Protocol, TypeVar
+
+from epitown.running.world_cache import WorldCache
+
+Result = TypeVar("Result")
+# A task asks its second argument now and then whether to give up.
+Task = Callable[[WorldCache, Callable[[], bool]], Result]
+
+
+class Executor(Protocol):
+    def capacity(self) -> tuple[int, int]:
+        """How many tasks run at once, and how many to have under way so that no worker waits."""
+
+    def submit(self, task: Task[Result], cache: WorldCache) -> Future[Result]:
+        """A world cache goes to the workers once, however many tasks use it."""
+
+    def result(self, future: Future[Result]) -> Result:
+        """What a finished task returned or raised."""
+
+    def release(self, cache: WorldCache) -> None:
+        """No more tasks will use it."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Threads:
+    def __init__(self, count: int) -> None:
+        self._count, self._pool, self._stop = count, ThreadPoolExecutor(count), threading.Event()
+
+    def capacity(self) -> tuple[int, int]:
+        return self._count, self._count + 1
+
+    def submit(self, task: Task[Result], cache: WorldCache) -> Future[Result]:
+        return self._pool.submit(task, cache, self._stop.is_set)
+
+    def result(self, future: Future[Result]) -> Result:
+        return future.result()
+
+    def release(self, cache: WorldCache) -> None:
+        pass
+
+    def close(self) -> None:
+        self._stop.set()
+        self._pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[Executor]:
+    executor = Threads(count or available_cores())
+    try:
+        yield executor
+    finally:
+        executor.close()

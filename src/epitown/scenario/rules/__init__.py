@@ -1,1 +1,0 @@
-"""For each model: what it refuses, which keys it leaves unused, and its main settings."""

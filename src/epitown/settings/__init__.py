@@ -1,0 +1,1 @@
+"""The settings that every model shares: disease, immunity, interventions, outcomes and uncertainty."""

@@ -1,0 +1,86 @@
+"""What the public functions are given, turned into what the package works with."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from epitown.errors import InputError
+from epitown.files.folders import FolderFormat
+from epitown.files.paths import File, path_of
+from epitown.kernels import compiling_notice
+from epitown.reporting.report import Report
+from epitown.results.results import Keep
+from epitown.running.runner import RunOptions, StudyRunner, open_runner
+from epitown.scenario.files import Layer, changes_from
+from epitown.scenario.registry import MODELS, model_of
+from epitown.scenario.schema import Scenario
+from epitown.world.world import World, load_world
+
+UNSAVED_WORLD = "(not saved)"
+
+
+@contextmanager
+def runner_for(
+    form: FolderFormat,
+    keep: Keep,
+    workers: int | None,
+    scheduler: str | None,
+    output: File | None,
+    progress: bool,
+) -> Iterator[StudyRunner]:
+    """The output folder and the cluster are checked before any long work."""
+    options = RunOptions(keep, workers, scheduler, path_of(output), progress)
+    if options.output is not None:
+        form.check_writable(options.output)
+    with open_runner(form.made_by, options) as runner, compiling_notice(progress):
+        yield runner
+
+
+def require_world(scenario: Scenario, command: str) -> None:
+    if not model_of(scenario).needs_world:
+        able = " or ".join(model.name for model in MODELS.values() if model.needs_world)
+        raise InputError(
+            f"`{command}` is for the {able} model, and this scenario's is '{scenario.model}'. Use `sweep`."
+        )
+
+
+def world_for(scenario: Scenario, given: File | World | None) -> tuple[World | None, Scenario]:
+    """There is none for a model that makes its own people, unless one is given."""
+    needs_world = model_of(scenario).needs_world
+    if given is None and scenario.world is None and not needs_world:
+        return None, scenario
+    if isinstance(given, World):
+        if given.folder is None:
+            # A stored scenario with no world would rerun on the made-up town.
+            scenario = scenario.model_copy(
+                update={"world": None if given.about["made_up"] and needs_world else UNSAVED_WORLD}
+            )
+        return given, scenario
+    if scenario.world is None:
+        from epitown.world.made_up import made_up_world
+
+        return made_up_world(), scenario
+    if Path(scenario.world).name == UNSAVED_WORLD:
+        raise InputError("This scenario was run on a world that was never saved. Name one with --world.")
+    return load_world(scenario.world if given is None else given), scenario
+
+
+def changes(
+    settings: Mapping[str, Any] | None, world: File | World | None, runs: int | None, seed: int | None
+) -> list[Layer]:
+    given = {"runs": runs, "seed": seed, "world": world.folder if isinstance(world, World) else world}
+    flags = [changes_from(f"--{key}", {key: value}) for key, value in given.items() if value is not None]
+    return [changes_from("--set", settings or {}), *flags]
+
+
+def by_key(vary: Mapping[str, Any] | None) -> Mapping[str, Any]:
+    if not isinstance(vary or {}, Mapping):
+        raise InputError('vary must be a dictionary, such as {"disease.r0": [12, 18]}.')
+    return vary or {}
+
+
+def render(report: Report) -> str:
+    from epitown.reporting.page import render_page  # Matplotlib is slow to load
+
+    return render_page(report)

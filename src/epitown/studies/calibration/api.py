@@ -1,0 +1,133 @@
+"""`epitown.calibrate`."""
+
+import datetime
+import hashlib
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from epitown.config import validated
+from epitown.errors import InputError
+from epitown.files.paths import File
+from epitown.results.results import Keep
+from epitown.running.world_cache import WorldCache
+from epitown.scenario.files import flattened, refuse_overlap, resolve
+from epitown.scenario.schema import Scenario
+from epitown.studies.arguments import changes, runner_for, world_for
+from epitown.studies.calibration.plan import make_plan
+from epitown.studies.calibration.problem import Fitting
+from epitown.studies.calibration.report import calibration_report
+from epitown.studies.calibration.settings import DELAY, DELAY_SD, TABLE, Observation, Observing
+from epitown.studies.calibration.study import Budget, run_calibration
+from epitown.studies.observed.counts import Reading, read_observed
+from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
+from epitown.world.world import World
+
+_FRESH_RUNS = 200
+
+
+def calibrate(
+    scenario: File | Scenario,
+    observed: File | pl.DataFrame,
+    fit: Mapping[str, Any],
+    *,
+    date_column: str | None = None,
+    count_column: str | None = None,
+    where: Mapping[str, Any] | None = None,
+    prevalence: bool = False,
+    line_list: bool = False,
+    period: str | None = None,
+    period_ending: bool = False,
+    date_order: str | None = None,
+    sum_rows: bool = False,
+    until: datetime.date | str | None = None,
+    budget: int | None = None,
+    minutes: float | None = None,
+    world: File | World | None = None,
+    runs: int | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    keep: Keep = "summary",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    output: File | None = None,
+    progress: bool = False,
+) -> Study:
+    """Fit settings to counts. The study's `table` is the posterior, and its `scenario` draws from that.
+
+    `fit` gives each dotted key a `(low, high)` pair of numbers or dates, or a distribution as for
+    `sensitivity`. It and `settings` also take the keys of the observation model, such as
+    `observation.share`. `budget` is the most points to try, and `runs` those made afresh at the end.
+    """
+
+    notices: list[str] = []
+    if not (fit and isinstance(fit, Mapping)):
+        raise InputError("There is nothing to fit. Add --fit KEY=LOW:HIGH.")
+    given = dict(flattened(settings or {}))
+    observation = _observation(given, fit)
+    layers, allowed = changes(given, world, runs, seed), Budget(budget, minutes, runs or _FRESH_RUNS)
+    resolved = resolve(scenario, layers, notices)
+    refuse_overlap(resolved, fit, layers)
+    reading = Reading(
+        date_column,
+        count_column,
+        _wanted(where),
+        prevalence,
+        line_list,
+        period,
+        period_ending,
+        date_order,
+        sum_rows,
+    )
+    source = observed if isinstance(observed, pl.DataFrame) else Path(observed)
+    data = read_observed(source, reading, notices, _date(until))
+    with runner_for(STUDY_FOLDERS["calibration"], keep, workers, scheduler, output, progress) as runner:
+        world, resolved = world_for(resolved, world)
+        plan = make_plan(resolved, data, fit, observation, _date(until), "days" in given, notices)
+        about_data = asdict(reading) | {
+            "file": data.path.name,
+            "digest": hashlib.sha256(plan.observed.rows.write_csv().encode()).hexdigest(),
+            "period": data.period,
+            "counts": plan.counts,
+        }
+        asked = {
+            "--fit": [each.model_dump() for each in plan.priors.settings.values()],
+            "--budget": budget,
+            "the data": about_data,
+            TABLE: observation.model_dump(),
+        }
+        runner.begin_rounds(cache := WorldCache.of(world, [plan.scenario]), plan.scenario, asked)
+        study = run_calibration(Fitting(plan, cache, runner), allowed, keep, progress, notices)
+    study.summary["observed"] = about_data
+    return saved_study(study, output, calibration_report)
+
+
+def _observation(settings: dict[str, Any], fit: Mapping[str, Any]) -> Observation:
+    """Its keys are taken out of `settings`."""
+    own = {key: settings.pop(key) for key in list(settings) if key.startswith(f"{TABLE}.")}
+    for key in own.keys() & fit.keys():
+        raise InputError(f"{key} is both fitted and set. Leave one out.")
+    values = {key.partition(".")[2]: value for key, value in own.items()}
+    observation = validated(Observing, {TABLE: values}, "--set").observation
+    if DELAY_SD in {*own, *fit} and not (observation.delay_days or DELAY in fit):
+        raise InputError(f"{DELAY_SD} has no effect without {DELAY}. Give that too.")
+    return observation
+
+
+def _wanted(where: Mapping[str, Any] | None) -> dict[str, list[str]]:
+    return {
+        column: list(map(str, values if isinstance(values, list | tuple) else [values]))
+        for column, values in (where or {}).items()
+    }
+
+
+def _date(until: datetime.date | str | None) -> datetime.date | None:
+    try:
+        return None if until is None else datetime.date.fromisoformat(str(until))
+    except ValueError:
+        raise InputError(
+            f"--until {until} is not a date. Write year-month-day, such as 2010-08-31."
+        ) from None

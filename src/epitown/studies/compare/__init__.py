@@ -1,0 +1,1 @@
+"""Several scenarios, run on common random numbers."""

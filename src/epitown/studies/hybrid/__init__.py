@@ -1,0 +1,1 @@
+"""What switching to equations saves in time and costs in fidelity."""

@@ -1,0 +1,1 @@
+"""Observed case counts, read as health departments publish them."""

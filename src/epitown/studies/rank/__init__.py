@@ -1,0 +1,1 @@
+"""Every town in a census, in order of risk."""

@@ -1,0 +1,145 @@
+"""Figures of a ranking of towns."""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from epitown.reporting.maps import frame, scale_bar
+from epitown.reporting.report import Chart
+from epitown.reporting.style import BLUE, FULL, GREY, INK, PALE, SKY, Margins, count_axis, panels, plain_axis
+from epitown.studies.rank.summary import MEASURES
+from epitown.studies.study import Study
+
+_NAMED = 10
+_MATRIX = {
+    "population": "People (log)",
+    "density_per_km2": "Density (log)",
+    "student_share": "Students, share",
+    "susceptible_share": "Not immune",
+    "contacts_per_day": "Contacts a day",
+    "transmission_probability": "p",
+}
+
+
+def town_map(study: Study) -> Figure:
+    towns, measure = (
+        study.table.sort("population", descending=True, maintain_order=True),
+        study.summary["ranked_by"],
+    )
+    points = towns.select("x", "y").to_numpy()
+    bounds = np.concatenate([points.min(axis=0) - 3000, points.max(axis=0) + 3000])
+    figure, axes = panels(
+        FULL,
+        float(np.clip(4.2 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 2.6, 5.6)) + 0.8,
+        columns=2,
+    )
+    sizes = np.clip(0.35 * np.sqrt(towns["population"].to_numpy()), 9 if towns.height > 100 else 45, 260)
+    other = "mean_cases" if measure == "outbreak_share" else "outbreak_share"
+    for ax, column in zip(axes, (measure, other), strict=True):
+        values = towns[column].to_numpy()
+        low, high = np.nanquantile(values, [0.01, 0.99]) if towns.height > 100 else (None, None)
+        dots = ax.scatter(
+            towns["x"],
+            towns["y"],
+            sizes,
+            values,
+            cmap="YlOrRd",
+            vmin=low,
+            vmax=high,
+            edgecolors=GREY,
+            linewidths=0.3,
+            plotnonfinite=True,
+        )
+        dots.set_cmap(dots.get_cmap().with_extremes(bad=PALE))
+        bar = figure.colorbar(dots, ax=ax, shrink=0.6, extend="neither" if low is None else "both")
+        plain_axis(bar.ax.yaxis, column == "outbreak_share")
+        frame(ax, bounds, MEASURES.get(column, "mean cases").capitalize())
+    _name_the_first(axes[0], study.table.head(_NAMED), max(bounds[2:] - bounds[:2]))
+    scale_bar(axes[0], bounds)
+    return figure
+
+
+def _name_the_first(ax: Axes, towns: pl.DataFrame, width: float) -> None:
+    named = np.zeros((0, 2))
+    for rank, town, x, y in towns.drop_nulls("rank").select("rank", "town", "x", "y").iter_rows():
+        if (np.abs(named - (x, y)) > width * np.array([0.25, 0.03])).any(axis=1).all():
+            text = f"{rank} {town.removesuffix(' city and suburbs')[:24]}"
+            halo = [withStroke(linewidth=2, foreground="white")]
+            line = {"arrowstyle": "-", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+            label = ax.annotate(
+                text,
+                (x, y),
+                (0, 7),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8,
+                path_effects=halo,
+                arrowprops=line,
+            )
+            label.set_in_layout(False)
+            named = np.vstack([named, (x, y)])
+
+
+def ranks(study: Study) -> Figure:
+    measure = study.summary["ranked_by"]
+    towns = study.table.drop_nulls(measure)
+    figure, (ax,) = panels(FULL, 3, margins=Margins(top=0.15))
+    low, high = (towns[f"{measure}_{end}"].fill_null(towns[measure]) for end in ("low", "high"))
+    ax.vlines(towns["rank"], low, high, color=SKY, linewidth=min(max(500 / towns.height, 0.6), 3))
+    ax.plot(towns["rank"], towns[measure], ".", color=INK, markersize=3 if towns.height > 100 else 7)
+    ax.set(xlabel="Rank", ylabel=MEASURES[measure].capitalize())
+    count_axis(ax.xaxis, 10)
+    plain_axis(ax.yaxis, measure == "outbreak_share")
+    ax.grid(axis="y")
+    return figure
+
+
+def matrix(study: Study) -> Figure | None:
+    measure = study.summary["ranked_by"]
+    towns = study.table.drop_nulls(measure).with_columns(pl.col("population", "density_per_km2").log10())
+    if towns.height < 2:
+        return None
+    names = {
+        measure: "Outbreaks" if measure == "outbreak_share" else measure.replace("_", " ").capitalize(),
+        "mean_cases": "Mean cases",
+    } | _MATRIX
+    columns, count = list(names), len(names) - 1
+    figure, axes = panels(
+        FULL, FULL * 0.85, count, count, Margins(top=0.1, bottom=0.6, across=0.12, down=0.12)
+    )
+    for number, ax in enumerate(axes):
+        row, column = divmod(number, count)
+        if column > row:
+            ax.remove()
+            continue
+        across, up = columns[column], columns[row + 1]
+        ax.scatter(towns[across], towns[up], 4 if towns.height > 100 else 16, BLUE, alpha=0.5, linewidths=0)
+        for axis, name, outer in ((ax.xaxis, across, row == count - 1), (ax.yaxis, up, column == 0)):
+            axis.set_ticks([])
+            if outer:
+                logged = names[name].endswith("(log)")
+                axis.set_label_text(names[name], fontsize=8.5)
+                axis.set_major_locator(MaxNLocator(3, integer=logged))
+                axis.set_tick_params(labelsize=7.5)
+                plain_axis(axis, name.endswith("_share"))
+                if logged:
+                    axis.set_major_formatter(lambda power, _: EngFormatter(places=0, sep="")(10**power))
+    return figure
+
+
+CHARTS = {
+    "map": Chart(
+        town_map,
+        "Map",
+        "A dot for each town, larger with more people. The first are named, where there is room.",
+    ),
+    "ranks": Chart(
+        ranks,
+        "Every town, in order",
+        "With 95% intervals. Where they overlap widely, the order is mostly chance.",
+    ),
+    "matrix": Chart(matrix, "Scatter matrix", "A dot for each town."),
+}

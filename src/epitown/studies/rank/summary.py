@@ -1,0 +1,167 @@
+"""A ranking of towns in words."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from epitown.reporting import sentences
+from epitown.reporting.numbers import amount, counted, percent
+from epitown.reporting.summary import CHANCE_ALONE, Rows, Section, Summary, outcome_name, with_interval
+from epitown.scenario.registry import model_of
+from epitown.studies.rank.traits import TRAITS
+from epitown.studies.study import Study
+
+MEASURES = {
+    "outbreak_share": "chance of an outbreak",
+    "averted": "cases averted",
+    "averted_per_dose": "cases averted for each dose",
+}
+_MOST_ROWS = 50
+_SAME_R0 = (
+    "Every town has the same R0, so one with more contacts gets a lower transmission probability. To give "
+    "them all the same germ instead, set disease.transmission_probability."
+)
+
+
+def summarise(study: Study) -> Summary:
+    summary, table, measure = study.summary, study.table, study.summary["ranked_by"]
+    place = counted(table.height, "town")
+    findings = [
+        ("First", _first(table, measure)),
+        ("Spread", _spread(table)),
+        ("Test", _test(summary["equal_proportions"])),
+    ]
+    findings += [("Links", line) for line in _links(study)]
+    if "averted_per_dose_by_size" in table:
+        best = table.sort(
+            "averted_per_dose_by_size", descending=True, nulls_last=True, maintain_order=True
+        ).head(3)
+        findings.insert(
+            1, ("By size", f"If introductions go by population, the first are {', '.join(best['town'])}.")
+        )
+    return Summary(
+        f"{sentences.heading(study.scenario, {}, place)}, by {MEASURES[measure]}",
+        f"{summary['people']:,} people. Each town has {counted(summary['runs'], 'run')}, which start "
+        f"{model_of(study.scenario).describe_start(study.scenario)}. So these are risks once the disease "
+        "has arrived, and not of its arriving.",
+        findings,
+        [
+            Section("Where", charts=("map", "ranks")),
+            Section(
+                "The towns",
+                _town_rows(table.head(_MOST_ROWS), measure),
+                f"{min(table.height, _MOST_ROWS):,} of {table.height:,}; all are in towns.csv. Brackets "
+                "hold 95% "
+                "intervals, and for a rank, where it might fall in a rerun."
+                + " Risk and cases are without the "
+                "interventions." * (measure != "outbreak_share"),
+            ),
+            Section(
+                "What goes with it",
+                _correlation_rows(study.tables["correlations"]),
+                "Pearson's correlation, and Spearman's in brackets, which a few cities cannot sway. Chance "
+                "in the "
+                "runs pulls both towards 0. Neither shows a cause.",
+                ("matrix",),
+            ),
+        ],
+        [
+            CHANCE_ALONE,
+            "Each town is run alone. Its people go to school and work in it, and pupils from the "
+            "countryside are missing.",
+            "Each town is built once. Another seed makes other households and classes, which moves a small "
+            "town's figures too.",
+            *[_SAME_R0] * bool(study.scenario.disease.r0),
+            *summary["assumptions"],
+        ],
+    )
+
+
+def _first(table: pl.DataFrame, measure: str) -> str:
+    show = percent if measure == "outbreak_share" else amount
+    top = table.drop_nulls(measure).head(3)
+    named = ", ".join(f"{town} ({show(value)})" for town, value in top.select("town", measure).iter_rows())
+    rivals = int((table["rank_low"] <= 10).sum())
+    doubt = f" With these runs, any of {rivals:,} towns might be among the first ten." if rivals > 15 else ""
+    return f"By {MEASURES[measure]}: {named}.{doubt}"
+
+
+def _spread(table: pl.DataFrame) -> str:
+    low, median, high = map(percent, np.quantile(table["outbreak_share"], [0, 0.5, 1]))
+    fewest, typical, most = map(amount, np.quantile(table["mean_cases"], [0, 0.5, 1]))
+    return (
+        f"The chance of an outbreak runs from {low} to {high} (median {median}), and mean cases from "
+        f"{fewest} to "
+        f"{most} (median {typical})."
+    )
+
+
+def _test(test: dict[str, Any] | None) -> str:
+    if test is None:
+        return (
+            "There is no test of equal proportions: it takes two towns, and runs with and without an "
+            "outbreak."
+        )
+    p = "p < 0.0001" if test["p_value"] < 1e-4 else f"p = {test['p_value']:.2g}"
+    verdict = (
+        "The chances differ" if test["p_value"] < 0.05 else "These runs do not show that the chances differ"
+    )
+    return (
+        f"{verdict} (equal proportions: chi-squared {amount(test['chi_squared'])} on "
+        f"{test['degrees_of_freedom']:,} "
+        f"degrees of freedom, {p}). Their standard deviation is {100 * test['sd']:.1f} points, where chance "
+        "alone "
+        f"would give {100 * test['sd_by_chance']:.1f}."
+    )
+
+
+def _links(study: Study) -> list[str]:
+    own = study.tables["correlations"].filter(outcome=study.summary["ranked_by"]).drop_nulls("spearman")
+    top = own.sort(pl.col("spearman").abs(), descending=True, maintain_order=True).head(3)
+    named = ", ".join(
+        f"{TRAITS[trait]} ({value:z.2f})" for trait, value in top.select("trait", "spearman").iter_rows()
+    )
+    return [f"The ranks go most with {named}, by Spearman's correlation."] if named else []
+
+
+def _town_rows(table: pl.DataFrame, measure: str) -> Rows:
+    with_response = measure != "outbreak_share"
+    header = [
+        "Town",
+        "Rank",
+        "People",
+        *(name + " without" * with_response for name in ("Outbreaks", "Mean cases")),
+    ]
+    rows = [header + (["Averted", "Doses", "Per dose"] if with_response else ["Not immune", "Re"])]
+    for row in table.iter_rows(named=True):
+        cells = [row["town"], with_interval(row, "rank", "{:,}".format), f"{row['population']:,}"]
+        if with_response:
+            cells += [
+                percent(row["outbreak_share"]),
+                amount(row["mean_cases"]),
+                with_interval(row, "averted"),
+            ]
+            cells += [amount(row["doses"]), with_interval(row, "averted_per_dose")]
+        else:
+            cells += [with_interval(row, "outbreak_share", percent), with_interval(row, "mean_cases")]
+            cells += [f"{row['susceptible_share']:.1%}", f"{row['re']:.2f}"]
+        rows.append(cells)
+    return rows
+
+
+def _correlation_rows(table: pl.DataFrame) -> Rows:
+    outcomes = table["outcome"].unique(maintain_order=True).to_list()
+    cells = {
+        (outcome, trait): "-" if pearson is None else f"{pearson:z.2f} ({spearman:z.2f})"
+        for outcome, trait, pearson, spearman in table.select(
+            "outcome", "trait", "pearson", "spearman"
+        ).rows()
+    }
+    return [
+        ["Correlation with", *(MEASURES.get(name, outcome_name(name)).capitalize() for name in outcomes)],
+        *(
+            [name[0].upper() + name[1:], *(cells[each, trait] for each in outcomes)]
+            for trait, name in TRAITS.items()
+        ),
+    ]

@@ -1,0 +1,1 @@
+"""One run again, step by step."""

@@ -1,0 +1,1 @@
+"""Censuses, school lists and users' own tables of people, read and checked."""
