@@ -4,7 +4,7 @@ from scipy import stats
 
 from epitown.engine.counts import binomial, hazards
 from epitown.engine.keyed import run_key
-from epitown.kernels import kernel
+from epitown.kernels.entry import kernel
 
 
 @kernel

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from epitown.errors import InputError
-from epitown.kernels import on_first_compile
+from epitown.kernels.entry import on_first_compile
 from epitown.progress import watched
 
 _AT_ONCE = 3  # a cancelled build or compile goes on to its end, and must not hold up the next job

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 
 EMPTY = -1
 _BLOCK = 32  # the first row of a block links to the bucket's previous block

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from epitown.engine.keyed import Key, uniform
-from epitown.kernels import Array, called, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import called, inline
 
 _LONGEST_SEARCH = 20
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 
 Key = Any  # a uint64
 

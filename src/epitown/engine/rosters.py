@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitown.kernels import Array, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
 
 
 class Rosters(NamedTuple):

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from epitown.engine.keyed import Key, below, uniform
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.settings.disease import SUSCEPTIBLE, Disease, Stage
 
 UNINFECTED = 0

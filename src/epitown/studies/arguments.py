@@ -8,7 +8,7 @@ from typing import Any
 from epitown.errors import InputError
 from epitown.files.folders import FolderFormat
 from epitown.files.paths import File, path_of
-from epitown.kernels import compiling_notice
+from epitown.kernels.entry import compiling_notice
 from epitown.reporting.report import Report
 from epitown.results.results import Keep
 from epitown.running.runner import RunOptions, StudyRunner, open_runner

@@ -6,7 +6,7 @@ from typing import Any
 
 from epitown.errors import InputError
 from epitown.files.paths import File, path_of, paths_of
-from epitown.kernels import compiling_notice
+from epitown.kernels.entry import compiling_notice
 from epitown.world.build import build_world
 from epitown.world.own.build import build_own_world
 from epitown.world.readers.areas import Choice

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from epitown.kernels import Array, inline, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.world.random_draws import shuffle
 from epitown.world.settings import Gravity
 

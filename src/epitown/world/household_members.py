@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epitown.kernels import Array, inline, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.world.household_plans import ANY_SEX, HEAD_SEX, RowTables, plan_households
 from epitown.world.random_draws import any_of
 from epitown.world.vocabulary import ADULT_AGE, MAX_AGE, OLDER_CHILD_AGE, Role

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epitown.kernels import Array, inline, spliced
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.world.random_draws import any_of
 from epitown.world.vocabulary import Sex
 
@@ -63,7 +64,7 @@ class RowTables(NamedTuple):
     parents: Array  # by PARENTS and FAMILY_AGES
 
 
-@spliced
+@inline
 def plan_households(plans: Array, tables: RowTables, people: int, young_children: int) -> int:
     """Fill in `plans`, and return how many of the people they have no room for."""
     _deal_types_and_sizes(plans, tables)

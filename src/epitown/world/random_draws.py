@@ -2,7 +2,8 @@
 
 import random
 
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 
 
 @inline

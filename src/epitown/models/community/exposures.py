@@ -9,7 +9,7 @@ from typing import NamedTuple
 from epitown.engine.agenda import schedule
 from epitown.engine.keyed import Key, derive, failures, trial_scale, uniform
 from epitown.engine.stages import UNINFECTED
-from epitown.kernels import inline, prefetch, spliced
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.locations import holders_seat, todays_seat, venue
 from epitown.models.community.outings import AT_HOME
 from epitown.models.community.state import FAMILY_EXPOSURES, OTHER_EXPOSURES, PHASES, Model, State
@@ -47,7 +47,7 @@ def is_susceptible(model: Model, state: State, person: int) -> bool:
     )
 
 
-@spliced
+@inline
 def draw_exposures(model: Model, state: State, period: InfectiousPeriod) -> None:
     who, mixing = model.society.people[period.source], model.mixing
     _expose_family(model, state, period)

@@ -4,7 +4,7 @@ from epitown.engine.agenda import schedule
 from epitown.engine.keyed import Key, Purpose, derive, uniform
 from epitown.engine.log import NEVER
 from epitown.engine.stages import UNINFECTED, aborted_stage, next_stage, stage_length
-from epitown.kernels import inline, spliced
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import InfectiousPeriod, draw_exposures
 from epitown.models.community.hybrid.compartments import move, note_case
 from epitown.models.community.hybrid.scheduled_changes import (
@@ -62,7 +62,7 @@ def _begin_symptoms(model: Model, state: State, person: int, step: int) -> None:
         note_onset(state.response, health["case"], person, model.society.people[person]["circle"] >= 0)
 
 
-@spliced
+@inline
 def begin_stage(model: Model, state: State, person: int, booked: int, step: int) -> None:
     """Enter a stage: book its end, and draw all that it may lead to."""
     turn, stage = read_booking(state.hybrid, state, person, booked, step)

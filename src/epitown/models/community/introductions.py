@@ -3,7 +3,8 @@
 from epitown.engine.keyed import Key, Purpose, below, derive, poisson
 from epitown.engine.log import NOBODY, Setting
 from epitown.engine.stages import FIRST_STAGE, next_stage
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.infection import log_case, stage_key, take_hold
 from epitown.models.community.response.protection import resists_import

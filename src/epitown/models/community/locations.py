@@ -7,7 +7,7 @@ from typing import Any
 
 from epitown.engine.keyed import below, derive, uniform
 from epitown.engine.log import NOBODY, Setting
-from epitown.kernels import inline, prefetch
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.outings import AT_HOME, MOVED, SEATS_PER_SIGNPOST
 from epitown.models.community.state import SCHOOL_RUN, Model, State
 from epitown.models.community.timetable import Activity

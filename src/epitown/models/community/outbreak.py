@@ -1,10 +1,16 @@
 """The time loop."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from epitown.engine.agenda import clear, overflowed
 from epitown.engine.keyed import Key, Purpose, derive, run_key
 from epitown.engine.log import Setting
 from epitown.engine.stages import UNINFECTED
-from epitown.kernels import Array, inline, kernel, spliced
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_immune
 from epitown.models.community.hybrid.equations import apply_flows, step_equations
 from epitown.models.community.hybrid.switching import (
@@ -14,7 +20,7 @@ from epitown.models.community.hybrid.switching import (
     switch_units,
 )
 from epitown.models.community.introductions import import_cases, infect_index_cases, introduce
-from epitown.models.community.log import IMMUNE, NEW_CASES, STAGE_COUNTS
+from epitown.models.community.log import IMMUNE, NEW_CASES, RUN, STAGE_COUNTS
 from epitown.models.community.replay.snapshots import take_snapshot
 from epitown.models.community.response.outcomes import count_absence, record_outcomes, reset_outcomes
 from epitown.models.community.response.triggers import is_unfinished, respond
@@ -23,24 +29,55 @@ from epitown.models.community.stepping import advance, confirm_infections
 from epitown.settings.values import STEPS_PER_DAY
 
 
-@kernel
-def run_outbreaks(
-    model: Model, state: State, introductions: Introductions, first: tuple[int, int], runs: Array, days: Array
-) -> int:
-    """Fill in `runs`, from the (seed, run) in `first`, and `days` unless it is empty.
+class Runs(NamedTuple):
+    introductions: Introductions
+    seed: int
+    first: int
+    records: Array  # to fill in, one for each run
+    days: Array  # to fill in too, unless it is empty
 
-    Returns how many runs there was room for. Their cases are in the state's log.
+
+class Probe(NamedTuple):
+    """Sources to follow one at a time. All their exposures are logged, and none takes hold."""
+
+    seed: int
+    sources: Array
+    onsets: Array
+    ends: Array  # to fill in: the length of the log after each source
+
+
+NO_RUNS = Runs(
+    Introductions(0, np.zeros(0, np.int32), 0.0, np.zeros(0, np.int64), 0),
+    0,
+    0,
+    np.zeros(0, RUN),
+    np.zeros((0, 0), np.int32),
+)
+NO_PROBE = Probe(0, *np.zeros((3, 0), np.int64))
+
+
+@kernel
+def simulate(model: Model, state: State, runs: Runs, probe: Probe) -> int:
+    """Returns how many runs or sources there was room for. Their cases are in the state's log.
+
+    The two tasks share nearly all their code, which as one kernel is compiled once.
     """
+    return _probe_cases(model, state, probe) if len(probe.sources) else _run_outbreaks(model, state, runs)
+
+
+@inline
+def _run_outbreaks(model: Model, state: State, runs: Runs) -> int:
+    introductions, days = runs.introductions, runs.days
     counters, day_row = state.counters[0], 0
     counters["logged"] = 0
-    for number, run in enumerate(runs):
+    for number, run in enumerate(runs.records):
         first_case = counters["logged"]
         if (
             len(state.log) - first_case < len(state.stage)
             or 0 < len(days) < day_row + model.steps // STEPS_PER_DAY
         ):
             return number
-        _begin_run(model, state, run_key(first[0], first[1] + number))
+        _begin_run(model, state, run_key(runs.seed, runs.first + number))
         if len(days):
             _count_immune(model, state)
         run["forced"] = infect_index_cases(model, state, introductions)
@@ -53,32 +90,28 @@ def run_outbreaks(
         if overflowed(state.agenda) or counters["log_full"]:
             return number
         day_row += day
-    return len(runs)
+    return len(runs.records)
 
 
-@kernel
-def probe_cases(model: Model, state: State, seed: int, sources: Array, onsets: Array, ends: Array) -> bool:
-    """Follow each source alone, and log all its exposures without letting any take hold.
-
-    `ends` gets the length of the log after each source. Returns whether there was room.
-    """
+@inline
+def _probe_cases(model: Model, state: State, probe: Probe) -> int:
     counters = state.counters[0]
     counters["logged"] = 0
-    for number, source in enumerate(sources):
-        first_case, step = counters["logged"], onsets[number]
-        _begin_run(model, state, run_key(seed, number))
+    for number, source in enumerate(probe.sources):
+        first_case, step = counters["logged"], probe.onsets[number]
+        _begin_run(model, state, run_key(probe.seed, number))
         introduce(model, state, source, step, Setting.INDEX)
         while counters["active"] and step < model.steps:
             advance(model, state, step)
             step += 1
         _forget_run(state, first_case)
-        ends[number] = counters["logged"]
+        probe.ends[number] = counters["logged"]
         if overflowed(state.agenda) or counters["log_full"]:
-            return False
-    return True
+            return number
+    return len(probe.sources)
 
 
-@spliced
+@inline
 def _play(model: Model, state: State, introductions: Introductions, first_case: int, series: Array) -> int:
     """Returns the outbreak's length in days. Measures are followed beyond it, for what they cost."""
     counters, length, counted = state.counters[0], 0, first_case

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from epitown.engine.rosters import Rosters, make_rosters
-from epitown.kernels import Array, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
 from epitown.models.community.settings import CommunitySettings, Movement
 from epitown.models.community.society import Society
 from epitown.models.community.timetable import roaming_steps

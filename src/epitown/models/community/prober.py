@@ -10,7 +10,7 @@ from epitown.engine.calendar import term_weeks
 from epitown.engine.log import NOBODY
 from epitown.engine.stages import longest_illness
 from epitown.kernels import Array
-from epitown.models.community.outbreak import probe_cases
+from epitown.models.community.outbreak import NO_RUNS, Probe, simulate
 from epitown.models.community.settings import Routine
 from epitown.models.community.state import Model, make_state
 from epitown.models.community.timetable import make_timetable
@@ -43,7 +43,9 @@ class Prober:
         spacing = STEPS_PER_DAY if whole_days else 1
         onsets = self.rng.permutation(len(sources)) * spacing % (WEEK * STEPS_PER_DAY)
         ends = np.zeros(len(sources), np.int64)
-        while not probe_cases(model, self._state, seed, sources.astype(np.int64), onsets, ends):
+        while simulate(
+            model, self._state, NO_RUNS, Probe(seed, sources.astype(np.int64), onsets, ends)
+        ) < len(sources):
             self._room *= 4
             self._state = make_state(model, self._room, self._room)
         log = self._state.log[: ends[-1]]

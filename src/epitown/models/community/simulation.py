@@ -13,7 +13,7 @@ from epitown.models.community.hybrid.plan import make_units
 from epitown.models.community.hybrid.records import Units
 from epitown.models.community.immunity import Protection, find_protection
 from epitown.models.community.log import RUN, STAGE_COUNTS, RunLog
-from epitown.models.community.outbreak import run_outbreaks
+from epitown.models.community.outbreak import NO_PROBE, Runs, simulate
 from epitown.models.community.reproduction import Transmission
 from epitown.models.community.response.plan import make_plan
 from epitown.models.community.response.records import RUNS_AT_ONCE, Plan
@@ -140,9 +140,7 @@ class Runner:
                 self._make_room(2 * len(self._state.log))
                 continue
             response, days = self._state.response, self._days[: done["days"].sum()].copy()
-            outcomes = (
-                response.outcomes[: len(done)].copy() if response else np.zeros((len(done), 0), np.int64)
-            )
+            outcomes = response.outcomes[: len(done)].copy()
             yield RunLog(done, self._take_cases(int(done["cases"].sum())), days, outcomes)
             records = records[len(done) :]
 
@@ -175,6 +173,9 @@ class Runner:
     def _fill(self, first_run: int, records: Array) -> int:
         simulation = self._simulation
         first = (simulation.scenario.seed, first_run)
-        return run_outbreaks(
-            simulation.model, self._state, simulation.introductions, first, records, self._days
+        return simulate(
+            simulation.model,
+            self._state,
+            Runs(simulation.introductions, *first, records, self._days),
+            NO_PROBE,
         )

@@ -7,7 +7,9 @@ import polars as pl
 
 from epitown.engine.log import NOBODY, Setting
 from epitown.engine.rosters import Rosters, make_rosters
-from epitown.kernels import Array, inline, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.timetable import Lifestyle
 from epitown.world.vocabulary import PlaceKind, Role, Status, codes

@@ -103,7 +103,7 @@ class State(NamedTuple):
     on_the_street: Array  # the susceptible from the front, the infectious from the back
     counters: Array
     snapshots: Array  # by frame and person
-    response: Response | None
+    response: Response
     hybrid: Hybrid | None
 
 
@@ -122,6 +122,6 @@ def make_state(
         np.empty(people if model.streets else 0, np.int32),
         np.zeros(1, COUNTERS),
         np.zeros((0, people), SNAPSHOT),
-        None if plan is None else make_response(plan, len(model.society.rosters.first), cases),
+        make_response(plan, len(model.society.rosters.first), cases),
         None if units is None else make_hybrid(units),
     )

@@ -2,7 +2,7 @@
 
 from epitown.engine.agenda import drop_block, is_due, newest_block
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
-from epitown.kernels import inline, prefetch, spliced
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.exposures import identify_strangers, is_susceptible
 from epitown.models.community.hybrid.scheduled_changes import prefetch_resident, still_counts
 from epitown.models.community.infection import begin_stage, take_hold, transmit
@@ -31,7 +31,7 @@ def advance(model: Model, state: State, step: int) -> None:
     transmit_on_the_way(model.streets, model, state, step)
 
 
-@spliced
+@inline
 def _change_stages(model: Model, state: State, step: int) -> None:
     bucket, events, society = step * PHASES + STAGE_CHANGES, state.agenda.events, model.society
     while is_due(state.agenda, bucket):
@@ -55,7 +55,7 @@ def _change_stages(model: Model, state: State, step: int) -> None:
         identify_strangers(model, state)
 
 
-@spliced
+@inline
 def _resolve_exposures(model: Model, state: State, step: int, phase: int) -> None:
     bucket, events = step * PHASES + phase, state.agenda.events
     while is_due(state.agenda, bucket):

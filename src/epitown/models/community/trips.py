@@ -7,7 +7,7 @@ import math
 
 from epitown.engine.keyed import Purpose, derive, failures, trial_scale, uniform
 from epitown.engine.log import Setting
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.infection import transmit
 from epitown.models.community.response.restrictions import AT_GATHERING, location

@@ -4,7 +4,9 @@ import numpy as np
 
 from epitown.engine.calendar import DayKind
 from epitown.engine.keyed import Purpose, derive, uniform
-from epitown.kernels import Array, called, inline, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import called, inline
 from epitown.models.rooms.records import MINUTES_PER_DAY, ON_THE_ROAD, Model, Role, State
 
 _HEADINGS = 1024  # a table is several times as fast as a sine

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from epitown.engine.keyed import Key, below, derive, uniform
 from epitown.engine.log import NEVER, NOBODY
 from epitown.engine.rosters import Rosters
-from epitown.kernels import Array, inline, kernel, prefetch
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.vector.records import Event
 
 _LOOK_AHEAD = 16

@@ -5,7 +5,8 @@ from enum import IntEnum
 from epitown.engine.counts import binomial
 from epitown.engine.keyed import Key, derive, poisson, run_key
 from epitown.engine.log import Setting
-from epitown.kernels import inline, kernel
+from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.models.vector.illness import count_the_ill, draw_symptoms, enter_stages
 from epitown.models.vector.measures import pass_time, respond
 from epitown.models.vector.mosquitoes import infect_mosquitoes, infectious_bites, renew, settle_mosquitoes

@@ -2,7 +2,7 @@
 
 from epitown.engine.counts import binomial
 from epitown.engine.keyed import Key, derive
-from epitown.kernels import called, inline
+from epitown.kernels.pieces import called, inline
 from epitown.models.vector.records import (
     NEW_DF,
     NEW_SYMPTOMATIC,

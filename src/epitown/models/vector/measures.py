@@ -3,7 +3,8 @@
 from epitown.engine.counts import binomial
 from epitown.engine.keyed import Key, derive
 from epitown.engine.log import NEVER
-from epitown.kernels import Array, called, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import called, inline
 from epitown.models.vector.records import PROTECTED, REPORTED, UNPROTECTED, Action, Model, State
 
 _GAIN, _NEVER_HAD, _HAS = range(3)

@@ -4,7 +4,7 @@ import math
 
 from epitown.engine.counts import binomial, normal
 from epitown.engine.keyed import Key, derive, uniform
-from epitown.kernels import called, inline
+from epitown.kernels.pieces import called, inline
 from epitown.models.vector.records import (
     BITES,
     INCUBATING,

@@ -6,7 +6,7 @@ from epitown.engine.counts import binomial
 from epitown.engine.keyed import Key, derive
 from epitown.engine.log import Setting
 from epitown.engine.stages import FIRST_STAGE
-from epitown.kernels import called, inline
+from epitown.kernels.pieces import called, inline
 from epitown.models.vector.measures import pass_time
 from epitown.models.vector.records import IMMUNE, NEW_CASES, Action, Event, Model, State, note
 

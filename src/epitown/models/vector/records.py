@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.models.vector.biting import Biting
 
 UNPROTECTED, PROTECTED, WANED = range(3)

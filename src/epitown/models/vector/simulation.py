@@ -6,7 +6,8 @@ import numpy as np
 
 from epitown.engine.stages import make_course, visits
 from epitown.files.inputs import Input
-from epitown.kernels import Array, load
+from epitown.kernels import Array
+from epitown.kernels.entry import load
 from epitown.memo import Memo
 from epitown.models.vector.assembly import assemble, stage_lengths, whole_days
 from epitown.models.vector.epidemic import play

@@ -3,7 +3,7 @@
 from epitown.engine.keyed import Key, below
 from epitown.engine.log import NEVER, NOBODY, Setting
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_immune
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
 from epitown.models.community.state import Model, State

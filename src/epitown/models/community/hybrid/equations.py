@@ -7,7 +7,7 @@ So rounding never builds up.
 from epitown.engine.keyed import Key, derive
 from epitown.engine.log import NOBODY, Setting
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
-from epitown.kernels import inline, prefetch, spliced
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.hybrid.compartments import anybody, anybody_elsewhere, count, population, put_at
 from epitown.models.community.hybrid.intervention_effects import (
@@ -85,7 +85,7 @@ def _settle(hybrid: Hybrid, unit: int, stage: int, there_are: int) -> int:
     return people
 
 
-@spliced
+@inline
 def _progress(hybrid: Hybrid, unit: int, key: Key) -> None:
     clock, stages = hybrid.clock[0], range(FIRST_STAGE, len(hybrid.plan.leaving))
     for stage in stages:
@@ -99,7 +99,7 @@ def _progress(hybrid: Hybrid, unit: int, key: Key) -> None:
             clock["movers"] += 1
 
 
-@spliced
+@inline
 def _infect(hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], key: Key) -> None:
     unit = when[0]
     wanted, picked, tries = _settle(hybrid, unit, UNINFECTED, hybrid.units[unit]["susceptible"]), 0, 0
@@ -117,7 +117,7 @@ def _infect(hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], k
             _expose(hybrid, model, state, person, when, luck)
 
 
-@spliced
+@inline
 def _infect_elsewhere(hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], key: Key) -> None:
     """People keep moving, so part of a unit's infections fall on the units that they mix with."""
     unit = when[0]
@@ -137,7 +137,7 @@ def _expose(hybrid: Hybrid, model: Model, state: State, target: int, when: tuple
         log_case(state, person, NOBODY, when[1], (Setting.EQUATION.value, -1))
 
 
-@spliced
+@inline
 def _observe(
     hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], pressure: tuple[float, float], key: Key
 ) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from epitown.engine.keyed import Key, below, derive, uniform
 from epitown.engine.log import NOBODY, Setting
 from epitown.engine.stages import UNINFECTED
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.hybrid.compartments import anybody, count
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
@@ -26,7 +26,7 @@ _TRIALS_A_STEP = 4
 
 @inline
 def who_is_infected(
-    response: Response | None,
+    response: Response,
     hybrid: Hybrid,
     model: Model,
     state: State,
@@ -35,7 +35,7 @@ def who_is_infected(
     key: Key,
 ) -> int:
     """The target, somebody in their stead, or NOBODY."""
-    if response is None:
+    if not response.in_use:
         return target
     stop, person = _what_prevents(response, hybrid, model, state, target, when, key)
     shield(response, person, stop == Stop.THEIR_OWN)
@@ -44,7 +44,7 @@ def who_is_infected(
 
 @inline
 def would_pass(
-    response: Response | None,
+    response: Response,
     hybrid: Hybrid,
     model: Model,
     state: State,
@@ -52,17 +52,17 @@ def would_pass(
     when: tuple[int, int],
     key: Key,
 ) -> bool:
-    if response is None:
+    if not response.in_use:
         return True
     return bool(_what_prevents(response, hybrid, model, state, target, when, key)[0] == Stop.NOTHING)
 
 
 @inline
 def share_not_prevented(
-    response: Response | None, hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], key: Key
+    response: Response, hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], key: Key
 ) -> float:
     """What the measures now let through. Left out of a fitted rate, they would count twice."""
-    if response is None:
+    if not response.in_use:
         return 1.0
     unit, trials, hindered = when[0], 0, 0
     for attempt in range(_TRIES * (count(hybrid, unit, UNINFECTED) > 0)):

@@ -7,7 +7,7 @@ renewed, so on a return to agents each person has part of a real stage length le
 from enum import IntEnum
 
 from epitown.engine.log import NEVER
-from epitown.kernels import inline, prefetch
+from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.hybrid.records import Hybrid
 from epitown.models.community.state import Model, State
 

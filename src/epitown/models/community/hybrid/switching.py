@@ -5,7 +5,8 @@ from typing import Any
 from epitown.engine.agenda import schedule
 from epitown.engine.keyed import Key, Purpose, derive
 from epitown.engine.log import Setting
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.models.community.hybrid.compartments import population
 from epitown.models.community.hybrid.records import Hybrid
 from epitown.models.community.hybrid.scheduled_changes import CATCH_UP

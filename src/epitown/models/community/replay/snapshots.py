@@ -1,7 +1,7 @@
 """Everybody's place and stage at chosen steps of a run."""
 
 from epitown.engine.stages import UNINFECTED
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_immune
 from epitown.models.community.response.restrictions import location
 from epitown.models.community.state import Model, State

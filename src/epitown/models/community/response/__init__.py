@@ -1,1 +1,1 @@
-"""Interventions in the community model. Each piece takes a `Response`, and compiles to nothing given None."""
+"""Interventions in the community model. Each piece returns at once if the `Response` is not in use."""

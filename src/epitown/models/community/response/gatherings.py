@@ -2,7 +2,7 @@
 
 from epitown.engine.keyed import derive, failures, trial_scale, uniform
 from epitown.engine.log import Setting
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible, pair_chance
 from epitown.models.community.infection import transmit
 from epitown.models.community.response.records import Action, Response, Stream
@@ -11,8 +11,8 @@ from epitown.models.community.state import Model, State
 
 
 @inline
-def transmit_at_gatherings(response: Response | None, model: Model, state: State, step: int) -> None:
-    if response is None:
+def transmit_at_gatherings(response: Response, model: Model, state: State, step: int) -> None:
+    if not response.in_use:
         return
     for number, measure in enumerate(response.plan.measures):
         if measure["action"] != Action.GATHERING or not measure["first_step"] <= step <= measure["last_step"]:

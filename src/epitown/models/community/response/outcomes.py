@@ -3,7 +3,8 @@
 from epitown.engine.keyed import Key, Purpose, derive
 from epitown.engine.log import NEVER, NOBODY
 from epitown.engine.stages import UNINFECTED, aborted_stage
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.models.community.log import NEW_CASES
 from epitown.models.community.response import records
 from epitown.models.community.response.records import SHIELDED, WATCHED, Response
@@ -15,8 +16,8 @@ from epitown.settings.values import STEPS_PER_DAY
 
 
 @inline
-def reset_outcomes(response: Response | None, run_key: Key) -> None:
-    if response is None:
+def reset_outcomes(response: Response, run_key: Key) -> None:
+    if not response.in_use:
         return
     totals = response.totals[0]
     totals["onsets"] = totals["touched"] = totals["watched"] = 0
@@ -32,9 +33,9 @@ def reset_outcomes(response: Response | None, run_key: Key) -> None:
 
 
 @inline
-def count_absence(response: Response | None, model: Model, state: State, step: int) -> None:
+def count_absence(response: Response, model: Model, state: State, step: int) -> None:
     """Steps of school and work that are missed, through illness or a measure, each counted once."""
-    if response is None:
+    if not response.in_use:
         return
     totals, activity = response.totals[0], model.timetable.activity
     if Activity.ATTEND in (activity[Lifestyle.PUPIL.value, step], activity[Lifestyle.WORKER.value, step]):
@@ -67,10 +68,10 @@ def _stop_watching(response: Response, model: Model, state: State, step: int) ->
 
 @inline
 def record_outcomes(
-    response: Response | None, model: Model, state: State, run: int, first_case: int, days: Array
+    response: Response, model: Model, state: State, run: int, first_case: int, days: Array
 ) -> None:
     """Record the run's outcomes, and reset whatever it touched. `days` is its series, if that is kept."""
-    if response is None:
+    if not response.in_use:
         return
     totals, row = response.totals[0], response.outcomes[run]
     row[records.DOSES], row[records.PROTECTED] = totals["doses"], 0

@@ -4,7 +4,7 @@ import math
 from enum import IntEnum
 
 from epitown.engine.log import NOBODY
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.response.records import SHIELDED, Action, Response, Stream, flag, measure_draw
 from epitown.settings.values import STEPS_PER_DAY
 
@@ -18,8 +18,8 @@ class Stop(IntEnum):
 
 
 @inline
-def is_stopped(response: Response | None, source: int, target: int, step: int, setting: int) -> bool:
-    if response is None:
+def is_stopped(response: Response, source: int, target: int, step: int, setting: int) -> bool:
+    if not response.in_use:
         return False
     stop = what_stops(response, source, target, step, setting)
     shield(response, target, stop == Stop.THEIR_OWN)
@@ -42,9 +42,9 @@ def what_stops(response: Response, source: int, target: int, step: int, setting:
 
 
 @inline
-def resists_import(response: Response | None, person: int, step: int) -> bool:
+def resists_import(response: Response, person: int, step: int) -> bool:
     """Like immunity from before the run, a dose sends an imported infection to somebody else."""
-    if response is None:
+    if not response.in_use:
         return False
     for number, measure in enumerate(response.plan.measures):
         dosed = measure["action"] == Action.VACCINATE and response.marks[person, number] > 0
@@ -54,9 +54,9 @@ def resists_import(response: Response | None, person: int, step: int) -> bool:
 
 
 @inline
-def shield(response: Response | None, person: int, spared: bool) -> None:
+def shield(response: Response, person: int, spared: bool) -> None:
     """Note whether a measure on this very person spared them an infection."""
-    if response is None:
+    if not response.in_use:
         return
     if spared:
         flag(response, person, SHIELDED)

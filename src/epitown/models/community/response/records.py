@@ -7,7 +7,8 @@ import numpy as np
 
 from epitown.engine.keyed import derive, uniform
 from epitown.engine.rosters import Rosters
-from epitown.kernels import Array, inline
+from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 
 
 class Action(IntEnum):
@@ -104,6 +105,7 @@ class Plan(NamedTuple):
 
 
 class Response(NamedTuple):
+    in_use: bool  # whether outcomes are counted. One kernel serves both, so that it is compiled once
     plan: Plan
     progress: Array
     units: Array  # by measure and town, place or class
@@ -117,9 +119,17 @@ class Response(NamedTuple):
     outcomes: Array
 
 
-def make_response(plan: Plan, rosters: int, cases: int) -> Response:
+def _no_plan() -> Plan:
+    ids, chances = np.zeros(0, np.int32), np.zeros(0, np.float32)
+    eligible, ages = np.zeros((0, 0), bool), np.zeros(0, np.int16)
+    return Plan(np.zeros(0, MEASURE), eligible, Rosters(ids, ids), 0, ids, ids, ages, chances, chances, 0)
+
+
+def make_response(plan: Plan | None, rosters: int, cases: int) -> Response:
+    in_use, plan = plan is not None, plan or _no_plan()
     measures, people = len(plan.measures), len(plan.age)
     return Response(
+        in_use,
         plan,
         np.zeros(measures, PROGRESS),
         np.zeros((measures, max(rosters, plan.towns)), UNIT),
@@ -128,9 +138,9 @@ def make_response(plan: Plan, rosters: int, cases: int) -> Response:
         np.empty((measures, people), np.int32),
         np.empty(people, np.int32),
         np.empty(people, np.int32),
-        np.empty(cases, np.int32),
+        np.empty(cases * in_use, np.int32),
         np.zeros(1, TOTALS),
-        np.zeros((RUNS_AT_ONCE, BY_MEASURE + 2 * measures), np.int64),
+        np.zeros((RUNS_AT_ONCE, (BY_MEASURE + 2 * measures) * in_use), np.int64),
     )
 
 
@@ -153,8 +163,8 @@ def measure_draw(response: Response, measure: int, purpose: Stream, subject: int
 
 
 @inline
-def note_onset(response: Response | None, case: int, person: int, attends: bool) -> None:
-    if response is not None:
+def note_onset(response: Response, case: int, person: int, attends: bool) -> None:
+    if response.in_use:
         response.onsets[response.totals[0]["onsets"]] = case
         response.totals[0]["onsets"] += 1
         flag(response, person, HAS_BEEN_ILL | WATCHED * attends)

@@ -1,7 +1,7 @@
 """Where people are once the measures in force have had their say."""
 
 from epitown.engine.log import NOBODY, Setting
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.locations import setting, stays_home, usual_location
 from epitown.models.community.response.records import Action, Response, Stream, measure_draw
 from epitown.models.community.state import Model, State
@@ -17,11 +17,9 @@ def location(model: Model, state: State, person: int, step: int) -> int:
 
 
 @inline
-def redirect(
-    response: Response | None, model: Model, state: State, person: int, step: int, usual: int
-) -> int:
+def redirect(response: Response, model: Model, state: State, person: int, step: int, usual: int) -> int:
     """Whoever is kept from their usual location is at home."""
-    if response is None:
+    if not response.in_use:
         return usual
     who = model.society.people[person]
     home = int(-1 - who["home"])

@@ -1,7 +1,7 @@
 """Whom a measure reaches when it is set off, and what it starts for each of them."""
 
 from epitown.engine.keyed import Purpose, below, derive, uniform
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_immune
 from epitown.models.community.response.records import (
     QUEUED,

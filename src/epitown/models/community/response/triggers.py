@@ -1,7 +1,7 @@
 """Each midnight: which measures start, by the date or by the cases reported so far."""
 
 from epitown.engine.log import NOBODY
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.response.records import Action, Per, Response
 from epitown.models.community.response.target_groups import set_off
 from epitown.models.community.response.vaccination import give_doses
@@ -11,8 +11,8 @@ from epitown.settings.values import STEPS_PER_DAY
 
 
 @inline
-def respond(response: Response | None, model: Model, state: State, day: int) -> None:
-    if response is None:
+def respond(response: Response, model: Model, state: State, day: int) -> None:
+    if not response.in_use:
         return
     for number, measure in enumerate(response.plan.measures):
         if day > measure["last_day"]:
@@ -31,9 +31,9 @@ def respond(response: Response | None, model: Model, state: State, day: int) -> 
 
 
 @inline
-def is_unfinished(response: Response | None, day: int) -> bool:
+def is_unfinished(response: Response, day: int) -> bool:
     """Whether measures still have a cost to run up, though the outbreak may be over."""
-    if response is None:
+    if not response.in_use:
         return False
     totals = response.totals[0]
     for number, measure in enumerate(response.plan.measures):

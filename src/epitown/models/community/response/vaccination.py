@@ -1,7 +1,7 @@
 """A day's doses."""
 
 from epitown.engine.stages import aborted_stage
-from epitown.kernels import inline
+from epitown.kernels.pieces import inline
 from epitown.models.community.infection import set_stage
 from epitown.models.community.response.records import (
     HAS_BEEN_ILL,

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 
 from epitown.engine.log import CASE, Setting
-from epitown.kernels import Array, kernel
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
 from epitown.models.community.log import RUN
 from epitown.world.vocabulary import MAX_AGE
 from epitown.world.world import World
