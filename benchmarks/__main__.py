@@ -1,10 +1,11 @@
 import sys
 
-from benchmarks import app, calibration, dengue, hybrid, nation, peers, pertussis, studies, town
+from benchmarks import app, calibration, dengue, hybrid, nation, peers, pertussis, studies, town, waiting
 from validation.parts import run_parts
 
 run_parts(
     {
+        "waiting": waiting.main,
         "town": town.main,
         "peers": peers.main,
         "nation": nation.main,

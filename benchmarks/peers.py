@@ -34,15 +34,31 @@ def main() -> None:
         us = _checked("epitown", workload, sys.executable, MODELS / "run_epitown.py", *arguments)
         seconds = us["setup"] + us["simulation"]
         ours.append(
-            [*task, *(f"{us[part]:.3g}" for part in ("setup", "simulation", "r0", "whole")), _attack(us)]
+            [
+                *task,
+                *(f"{us[part]:.3g}" for part in ("setup", "simulation", "r0", "whole", "again")),
+                _attack(us),
+            ]
         )
         for peer, python in pythons.items():
             script = MODELS / f"run_{peer.replace('-', '_')}.py"
             them = _checked(peer, workload, python, script, us["people"], workload, runs)
             scaled = f" (from {them['runs']})" * (them["runs"] < runs)
-            ratios = (_times(them["seconds"] / time) for time in (us["simulation"], seconds, us["whole"]))
+            ratios = (
+                _times(them["seconds"] / time)
+                for time in (us["simulation"], seconds, us["whole"], us["again"])
+            )
             theirs.append([*task, peer, f"{them['seconds']:.3g}{scaled}", _attack(them), *ratios])
-    header = ["World", "Workload", "Set-up", "Runs", "Solving for R0", "Whole call", "Attack rate"]
+    header = [
+        "World",
+        "Workload",
+        "Set-up",
+        "Runs",
+        "Solving for R0",
+        "Whole call",
+        "A later call",
+        "Attack rate",
+    ]
     publish("performance.md", "ours", header, ours)
     header = [
         "World",
@@ -53,6 +69,7 @@ def main() -> None:
         "Our lead: runs",
         "set-up and runs",
         "whole call",
+        "a later call",
     ]
     publish("performance.md", "peers", header, theirs)
 

@@ -19,7 +19,7 @@ _CORES = 1000
 _CLOCKED = """
 import json, sys, time
 from epitown.cli.main import execute
-from epitown.studies import harness
+from epitown.running import runner
 times = {}
 def clocked(function, name):
     def call(*arguments, **keywords):
@@ -28,8 +28,8 @@ def clocked(function, name):
         times[name] = max(times.get(name, 0), time.perf_counter() - began)
         return result
     return call
-harness.Harness.play = clocked(harness.Harness.play, "shared")
-harness.play_batch = clocked(harness.play_batch, "longest")
+runner.StudyRunner.play = clocked(runner.StudyRunner.play, "shared")
+runner.run_batch = clocked(runner.run_batch, "longest")
 try:
     execute(sys.argv[1:])
 finally:

@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from statistics import median
 
 from benchmarks import measure
 from validation.pages import publish
@@ -15,7 +14,6 @@ def main() -> None:
     if "Compiling" not in first.printed:
         raise RuntimeError("The first run did not say that it was compiling.")
     measure.run()
-    default = median(measure.run()[0].seconds for _ in range(5))
     measure.build("skull", SKULL_2011)
     schull = measure.simulation_seconds("measles-schull-2012", "--world", "skull", "--runs", 2000)
     rathnew = measure.build("rathnew", THREE_TOWNS | {"town": "Rathnew"})
@@ -26,7 +24,6 @@ def main() -> None:
     simulated = json.loads((measure.WORK / "arms" / "summary.json").read_text("utf-8"))["simulation_seconds"]
     rows = [
         ["The first `epitown run`, which compiles the engine", f"{first.seconds:.1f} s"],
-        ["`epitown run` after that: 1,000 runs and the report", f"{default:.1f} s"],
         ["`epitown build` for Rathnew, from the national map", f"{rathnew.seconds:.1f} s"],
         ["Simulating 2,000 runs of `measles-schull-2012` in Skull", f"{schull:.3f} s"],
         [

@@ -1,7 +1,8 @@
 import pytest
 
 import epitown
-from epitown.world.made_up import made_up_world, write_made_up_town
+from epitown.world.built_in import made_up_world
+from epitown.world.made_up import write_made_up_town
 from tests.helpers import build_from, edit_csv, write_county, write_towns
 from validation import real_data
 
@@ -43,14 +44,6 @@ def towns(tmp_path_factory):
 @pytest.fixture
 def plain_report(monkeypatch):
     monkeypatch.setattr("epitown.reporting.page.render_page", lambda results: "a page")
-
-
-@pytest.fixture(scope="module")
-def rough_r0():
-    """For tests that do not turn on it: a quarter of the sample, in a quarter of the time."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("epitown.models.community.reproduction._INFECTIONS_TO_COUNT", 15_000)
-        yield
 
 
 @pytest.fixture

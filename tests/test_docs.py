@@ -51,7 +51,7 @@ def needs_a_download(words):
     )
 
 
-@pytest.mark.usefixtures("plain_report", "rough_r0")
+@pytest.mark.usefixtures("plain_report")
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
 def test_commands_that_need_no_download_run_and_the_rest_have_real_flags(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -8,7 +8,7 @@ import polars as pl
 
 import epitown
 from epitown.reporting.numbers import amount, percent
-from epitown.reporting.page import write_picture
+from epitown.reporting.pictures import write_picture
 from epitown.settings.interventions import VectorControl, When
 from epitown.studies.calibration.summary import figure, spanned
 from validation.pages import publish

@@ -27,12 +27,11 @@ def main() -> None:
         [
             name,
             f"{summaries[name]['transmission_probability']:.3f}",
-            f"{summaries[name]['measured_r0']:.2f}",
             f"{_r0_from_runs(worlds[name]):.2f}",
         ]
-        for name in ("Skull 2011", "Leitrim")
+        for name in ("Skull 2011", "Rathnew", "Leitrim")
     ]
-    publish("validation.md", "r0", ["World", "p", "Measured R0", "From ordinary runs"], rows)
+    publish("validation.md", "r0", ["World", "p", "R0, from ordinary runs"], rows)
     regions = {name: world for name, world in worlds.items() if "commuting" in world.about["fit"]["tables"]}
     for block, measures in (("commuting", _commuting), ("schools", _schools)):
         columns = [measures(world) for world in regions.values()]

@@ -9,7 +9,9 @@ def main() -> None:
     gc.set_threshold(200_000)
     try:
         from epitown.cli.main import execute
+        from epitown.cli.simulating import USE_HELPERS
 
+        USE_HELPERS.set(True)
         execute(sys.argv[1:])
     except KeyboardInterrupt:
         sys.exit(130)

@@ -9,8 +9,6 @@ from epitown.cli.main import execute
 from tests.helpers import edit_csv
 from validation.real_data import DECISION
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):

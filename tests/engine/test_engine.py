@@ -2,7 +2,6 @@
 
 from datetime import date, timedelta
 
-import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,50 +9,55 @@ from scipy import stats
 from epitown.engine import agenda, keyed
 from epitown.engine.calendar import DayKind, day_kinds
 from epitown.engine.stages import infectious_steps, make_course
+from epitown.kernels.entry import kernel
 from epitown.settings.calendar import Calendar
 from epitown.settings.disease import Disease
 
 
-@numba.njit
-def draws(count):
-    out = np.empty((4, count))
-    for n in range(count):
+@kernel
+def fill(out):
+    for n in range(out.shape[1]):
         key = keyed.run_key(1, n)
         out[0, n], out[1, n] = keyed.uniform(key, 0), keyed.uniform(keyed.run_key(2, 0), n)
         out[2, n] = keyed.failures(keyed.uniform(key, 1), keyed.trial_scale(0.2))
         out[3, n] = keyed.poisson(keyed.derive(key, 2), 3.0)
-    return out
+        out[4, n], out[5, n] = keyed.two_uniforms(key, 3)
+        out[6, n] = keyed.below_small(key, 4, 7)
 
 
 def test_keyed_draws_have_their_distributions_and_are_independent():
-    by_run, by_label, failures, poisson = every = draws(100_000)
-    assert stats.kstest(by_run, "uniform").pvalue > 0.001 and stats.kstest(by_label, "uniform").pvalue > 0.001
+    fill(every := np.empty((7, 100_000)))
+    by_run, by_label, failures, poisson, first, second, of_seven = every
+    assert all(stats.kstest(each, "uniform").pvalue > 0.001 for each in (by_run, by_label, first, second))
+    assert stats.chisquare(np.bincount(of_seven.astype(int))).pvalue > 0.001 and of_seven.max() == 6
     assert (failures.mean(), failures.var()) == pytest.approx((4, 20), rel=0.03)
     assert (poisson.mean(), poisson.var()) == pytest.approx((3, 3), rel=0.02)
     together = np.corrcoef(np.vstack([every[:, 1:], every[:2, :-1]]))
-    assert np.abs(together - np.eye(6)).max() < 0.015
+    assert np.abs(together - np.eye(9)).max() < 0.015
 
 
-@numba.njit
-def schedule_and_take(book, buckets):
+@kernel
+def schedule_and_take(book, buckets, taken):
     agenda.clear(book)
-    taken = [(np.int32(0), np.int32(0))][:0]
+    count = 0
     for _ in range(3):  # so that blocks are reused
         for number, bucket in enumerate(buckets):
             agenda.schedule(book, bucket, bucket, number)
         for bucket in range(len(book.last)):
             while agenda.is_due(book, bucket):
                 first, end = agenda.newest_block(book, bucket)
-                taken.extend([(one, other) for one, other in book.events[first:end]])
+                for row in range(first, end):
+                    taken[count, 0], taken[count, 1] = book.events[row, 0], book.events[row, 1]
+                    count += 1
                 agenda.drop_block(book, bucket)
-    return taken, agenda.overflowed(book)
+    return agenda.overflowed(book)
 
 
 def test_the_agenda_returns_every_event_in_its_bucket_or_admits_that_it_is_full():
     buckets = np.random.default_rng(1).integers(7, size=500)
-    taken, full = schedule_and_take(agenda.make_agenda(7, 560), buckets)
-    assert not full and sorted(taken) == sorted(3 * list(zip(buckets, range(500), strict=True)))
-    assert schedule_and_take(agenda.make_agenda(7, 100), buckets)[1]
+    full = schedule_and_take(agenda.make_agenda(7, 560), buckets, taken := np.zeros((1500, 2), int))
+    assert not full and sorted(map(tuple, taken)) == sorted(3 * list(zip(buckets, range(500), strict=True)))
+    assert schedule_and_take(agenda.make_agenda(7, 100), buckets, taken)
 
 
 @pytest.mark.parametrize(

@@ -14,3 +14,11 @@ def test_intervals_match_scipy(hits):
     )
     values = np.arange(hits + 2) ** 2
     assert mean_interval(values) == pytest.approx(tuple(stats.ttest_1samp(values, 0).confidence_interval()))
+
+
+@pytest.mark.parametrize("count", [2, 60, 61, 500])
+def test_the_interval_of_a_mean_is_students_at_any_size(count):
+    values = np.arange(count) ** 0.5
+    assert mean_interval(values) == pytest.approx(
+        stats.ttest_1samp(values, 0).confidence_interval(), rel=1e-8
+    )

@@ -11,8 +11,6 @@ from epitown.scenario.presets import preset_names, preset_text
 from epitown.settings.toml import to_toml
 from tests.helpers import stage
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 ILL = stage("ill", 2, infectiousness=1)
 
 

@@ -13,8 +13,6 @@ from epitown.studies.sampling import latin_hypercube, values_at
 from epitown.studies.variance import expected_excess, split_variance
 from tests.helpers import assert_same_results, plain
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 EVEN = (np.arange(20_000) + 0.5) / 20_000
 
 

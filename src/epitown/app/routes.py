@@ -18,9 +18,10 @@ from epitown.app.jobs import Jobs
 from epitown.app.outlines import outlines
 from epitown.app.requests import Body, RunRequest, Text
 from epitown.app.workspace import MOST_UPLOAD_BYTES, TooLarge, Workspace, check_upload_size
+from epitown.defaults import DEFAULT_PRESET
 from epitown.errors import InputError
 from epitown.scenario.api import presets
-from epitown.scenario.presets import DEFAULT_PRESET, preset_names, preset_text
+from epitown.scenario.presets import preset_names, preset_text
 from epitown.version import __version__
 
 Json = dict[str, Any]

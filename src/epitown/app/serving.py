@@ -22,6 +22,7 @@ def serve(
         from epitown.app.guard import is_loopback
         from epitown.app.routes import make_app
     from epitown.app.workspace import Workspace
+    from epitown.studies.compile_ahead import compiling_ahead
 
     folder = Workspace(Path(workspace))
     try:
@@ -46,4 +47,5 @@ def serve(
             # A text browser would not return.
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         config = uvicorn.Config(make_app(folder, host), log_level="warning", timeout_graceful_shutdown=1)
-        uvicorn.Server(config).run([listener])
+        with compiling_ahead(every_preset=True):
+            uvicorn.Server(config).run([listener])

@@ -13,7 +13,7 @@ from epitown.errors import InputError
 from epitown.files.limits import check_archive
 from epitown.files.text import decode, name_key
 from epitown.memo import Memo
-from epitown.world.made_up import made_up_world
+from epitown.world.built_in import made_up_world
 from epitown.world.world import WORLD_FOLDER, World, load_world
 
 UPLOADS, WORLDS = "epitown-uploads", "epitown-worlds"

@@ -7,11 +7,9 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import epitown
-from epitown.cli import output
 from epitown.cli.options import ScenarioName, varied
 from epitown.cli.simulating import simulating
-from epitown.dotted_keys import split_assignment
-from epitown.scenario.presets import DEFAULT_PRESET
+from epitown.defaults import DEFAULT_PRESET
 
 commands = Typer()
 
@@ -51,12 +49,14 @@ def calibrate(
     ] = None,
     minutes: Annotated[float | None, Option(metavar="N", help="Stop the search after this long.")] = None,
     **options: Any,
-) -> None:
+) -> str:
     """Fit settings to real case counts, with their uncertainty."""
+    from epitown.dotted_keys import split_assignment
+
     rows: dict[str, list[str]] = {}
     for column, value in (split_assignment(word, "--where", "COLUMN=VALUE") for word in where or ()):
         rows.setdefault(column, []).append(value)
-    study = epitown.calibrate(
+    epitown.calibrate(
         scenario,
         observed,
         varied(fit, "KEY=LOW:HIGH", "--fit"),
@@ -74,5 +74,4 @@ def calibrate(
         minutes=minutes,
         **options,
     )
-    output.show(study, options["output"])
-    print(f"Next: epitown run {shlex.quote(str(options['output'] / 'scenario.toml'))}")
+    return f"Next: epitown run {shlex.quote(str(options['output'] / 'scenario.toml'))}"

@@ -1,15 +1,16 @@
 """The commands that make worlds, and move files in and out."""
 
 import shlex
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option, Typer
 
 import epitown
-from epitown.cli import output
 from epitown.cli.options import Assignments, ColumnMap, LookupFile, SchoolFiles
-from epitown.dotted_keys import parse_assignments
+from epitown.cli.simulating import USE_HELPERS
+from epitown.studies.compile_ahead import compiling_ahead
 
 commands = Typer()
 data = Typer(no_args_is_help=True, help="Official data.", rich_markup_mode=None)
@@ -48,25 +49,29 @@ def build(
     assignments: Assignments = None,
 ) -> None:
     """Make a place's people, homes, schools and jobs from census files."""
-    world = epitown.build(
-        census or (),
-        boundaries,
-        source=source,
-        columns=columns,
-        people=people,
-        places=places,
-        schools=schools or (),
-        land_use=land_use,
-        lookup=lookup,
-        commuting=commuting,
-        town=town,
-        division=division,
-        county=county,
-        seed=seed,
-        settings=parse_assignments(assignments or ()),
-        output=folder,
-        progress=True,
-    )
+    from epitown.cli import output
+    from epitown.dotted_keys import parse_assignments
+
+    with compiling_ahead(every_preset=False) if USE_HELPERS.get() else nullcontext():
+        world = epitown.build(
+            census or (),
+            boundaries,
+            source=source,
+            columns=columns,
+            people=people,
+            places=places,
+            schools=schools or (),
+            land_use=land_use,
+            lookup=lookup,
+            commuting=commuting,
+            town=town,
+            division=division,
+            county=county,
+            seed=seed,
+            settings=parse_assignments(assignments or ()),
+            output=folder,
+            progress=True,
+        )
     output.show_world(world)
     print(
         f"\nSaved in {folder}."

@@ -11,14 +11,11 @@ from typer import Argument, Option
 
 import epitown
 from epitown.app import serving
-from epitown.cli import calibrate, files, output, studies
+from epitown.cli import calibrate, files, studies
 from epitown.cli.options import ResultsFolder, ScenarioName
 from epitown.cli.simulating import simulating
+from epitown.defaults import DEFAULT_PRESET
 from epitown.errors import InputError
-from epitown.outputs.loading import load_any
-from epitown.results.results import Results
-from epitown.scenario.presets import DEFAULT_PRESET
-from epitown.scenario.registry import model_of
 from epitown.version import __version__
 
 app = typer.Typer(
@@ -51,7 +48,7 @@ def run(
     **options: Any,
 ) -> None:
     """Play an outbreak many times, and report how likely and how large it is."""
-    output.show(epitown.run(scenario, **options), options["output"])
+    epitown.run(scenario, **options)
 
 
 @app.command()
@@ -62,7 +59,7 @@ def compare(
     **options: Any,
 ) -> None:
     """Run scenarios on common random numbers, and say which does best and at what cost."""
-    output.show(epitown.compare(base, *others, **options), options["output"])
+    epitown.compare(base, *others, **options)
 
 
 @app.command()
@@ -93,6 +90,10 @@ def trace(
     ] = None,
 ) -> None:
     """Tell how one person or mosquito was infected in one run, and whom they infected."""
+    from epitown.outputs.loading import load_any
+    from epitown.results.results import Results
+    from epitown.scenario.registry import model_of
+
     opened = load_any(results)
     cases = opened.cases if isinstance(opened, Results) else None
     infected = [] if cases is None else cases.filter(run=run)["person"].to_list()

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 from typer import Argument, Option
 
-from epitown.dotted_keys import parse_value, split_assignment
 from epitown.errors import InputError
 
 ScenarioName = Annotated[str, Argument(help="A preset's name or a TOML file.")]
@@ -27,6 +25,8 @@ _MOST_STEPS = 10_000
 
 
 def varied(words: Sequence[str] | None, form: str, flag: str = "--vary") -> dict[str, str]:
+    from epitown.dotted_keys import split_assignment
+
     pairs = [split_assignment(word, flag, form) for word in words or ()]
     keys = [key for key, _ in pairs]
     for key in keys:
@@ -37,6 +37,10 @@ def varied(words: Sequence[str] | None, form: str, flag: str = "--vary") -> dict
 
 def parse_values(key: str, text: str) -> list[Any]:
     """`V1,V2,...`, or `LOW:HIGH:COUNT` for evenly spaced numbers."""
+    import numpy as np
+
+    from epitown.dotted_keys import parse_value
+
     if re.fullmatch(r"[-\d.eE]+(:[-\d.eE]+)+", text):
         try:
             low, high, count = text.split(":")

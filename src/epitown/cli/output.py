@@ -4,12 +4,9 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
-from epitown.files.folders import REPORT_FILE
-from epitown.outputs.loading import Output
-from epitown.outputs.report import report_of
 from epitown.reporting.numbers import counted
+from epitown.reporting.report import Report
 from epitown.reporting.summary import Section
 from epitown.reporting.worlds import fit_rows, world_line
 from epitown.world.world import World
@@ -32,8 +29,8 @@ def show_world(world: World) -> None:
     show_notes("Assumptions", world.about["assumptions"])
 
 
-def show(output: Output, folder: Path) -> None:
-    summary = report_of(output).summary
+def show_summary(report: Report) -> None:
+    summary = report.summary
     print(summary.title)
     print(_wrapped(summary.lead, ""), end="\n\n")
     for section in summary.sections:
@@ -41,8 +38,8 @@ def show(output: Output, folder: Path) -> None:
             _show_section(section)
     for topic, sentence in summary.findings:
         print(_wrapped(sentence, f"{topic:8}"))
-    show_notes("Notes", output.summary["notices"])
-    print(f"\nReport: {folder / REPORT_FILE}")
+    show_notes("Notes", report.subject.summary["notices"])
+    sys.stdout.flush()
 
 
 def _show_section(section: Section) -> None:

@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import ExitStack
+from contextvars import ContextVar
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,9 +11,11 @@ from typing import Annotated, Any
 from typer import Option
 
 from epitown.cli.options import Assignments
-from epitown.dotted_keys import parse_assignments
+from epitown.reporting.helper import drawing_helper
+from epitown.studies.compile_ahead import compiling_ahead
 
-Command = Callable[..., None]
+Command = Callable[..., str | None]  # it may return a line of advice, to print last
+USE_HELPERS = ContextVar("helpers", default=False)  # only in a process of our own
 
 
 def simulating(
@@ -70,7 +74,15 @@ def simulating(
     def decorate(command: Command) -> Command:
         @wraps(command)
         def call(*, assignments: list[str] | None, **given: Any) -> None:
-            command(**given, settings=parse_assignments(assignments or ()), progress=True)
+            with _helpers(given["workers"]):
+                from epitown.cli.output import show_summary
+                from epitown.dotted_keys import parse_assignments
+                from epitown.files.folders import REPORT_FILE
+                from epitown.studies.rendering import before_drawing
+
+                with before_drawing(show_summary):
+                    advice = command(**given, settings=parse_assignments(assignments or ()), progress=True)
+            print(f"\nReport: {given['output'] / REPORT_FILE}", *filter(None, [advice]), sep="\n")
 
         *own, _options = inspect.signature(command).parameters.values()
         call.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
@@ -78,3 +90,11 @@ def simulating(
         return call
 
     return decorate
+
+
+def _helpers(workers: int | None) -> ExitStack:
+    stack = ExitStack()
+    if USE_HELPERS.get() and workers != 1:
+        stack.enter_context(drawing_helper())
+        stack.enter_context(compiling_ahead(every_preset=False))
+    return stack

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from typer import Option, Typer
 
 import epitown
-from epitown.cli import output
 from epitown.cli.options import (
     CensusFiles,
     ColumnMap,
@@ -17,9 +16,7 @@ from epitown.cli.options import (
     varied,
 )
 from epitown.cli.simulating import simulating
-from epitown.dotted_keys import parse_value
-from epitown.scenario.presets import DEFAULT_PRESET
-from epitown.studies.hybrid.api import HYBRID_PRESET
+from epitown.defaults import DEFAULT_PRESET, HYBRID_PRESET
 
 commands = Typer()
 
@@ -38,7 +35,7 @@ def sweep(
 ) -> None:
     """Run a scenario over a grid of settings."""
     values = {key: parse_values(key, text) for key, text in varied(vary, "KEY=V1,V2,...").items()}
-    output.show(epitown.sweep(scenario, values, **options), options["output"])
+    epitown.sweep(scenario, values, **options)
 
 
 @commands.command()
@@ -63,8 +60,7 @@ def sensitivity(
 ) -> None:
     """Find which uncertain settings matter, and how much of the spread is chance."""
     ranges = varied(vary, "KEY=LOW:HIGH")
-    study = epitown.sensitivity(scenario, ranges, method=method, samples=samples, **options)
-    output.show(study, options["output"])
+    epitown.sensitivity(scenario, ranges, method=method, samples=samples, **options)
 
 
 @commands.command()
@@ -81,7 +77,7 @@ def rank(
     **options: Any,
 ) -> None:
     """Build and run every town, and rank them by risk or by cases averted for each dose."""
-    study = epitown.rank(
+    epitown.rank(
         scenario,
         census=census,
         boundaries=boundaries,
@@ -92,7 +88,6 @@ def rank(
         county=county,
         **options,
     )
-    output.show(study, options["output"])
 
 
 @commands.command()
@@ -110,11 +105,13 @@ def hybrid(
     **options: Any,
 ) -> None:
     """Measure what switching to equations saves in time and costs in fidelity."""
+    from epitown.dotted_keys import parse_value
+
     levels, thresholds, modes = (
         [parse_value(value.strip()) for word in words or () for value in word.split(",")]
         for words in (level, threshold, mode)
     )
-    study = epitown.hybrid(
+    epitown.hybrid(
         scenario,
         levels=levels,
         thresholds=thresholds,
@@ -122,4 +119,3 @@ def hybrid(
         tolerance=tolerance,
         **options,
     )
-    output.show(study, options["output"])

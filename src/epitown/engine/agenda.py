@@ -42,7 +42,7 @@ def overflowed(agenda: Agenda) -> bool:
 @inline
 def schedule(agenda: Agenda, bucket: int, first: int, second: int) -> None:
     row = agenda.last[bucket] + 1
-    if row % _BLOCK == 0:
+    if row & (_BLOCK - 1) == 0:
         block = agenda.counters[_FREE]
         if block != EMPTY:
             agenda.counters[_FREE] = agenda.events[block, 0]
@@ -67,13 +67,13 @@ def is_due(agenda: Agenda, bucket: int) -> bool:
 def newest_block(agenda: Agenda, bucket: int) -> tuple[int, int]:
     """The first row of a due bucket's newest events, and the row after the last."""
     last = int(agenda.last[bucket])
-    return last - last % _BLOCK + 1, last + 1
+    return (last & -_BLOCK) + 1, last + 1
 
 
 @inline
 def drop_block(agenda: Agenda, bucket: int) -> None:
     """Be done with those events. Nothing may have joined their bucket in the meantime."""
-    block = agenda.last[bucket] - agenda.last[bucket] % _BLOCK
+    block = agenda.last[bucket] & -_BLOCK
     agenda.last[bucket] = agenda.events[block, 0]
     agenda.events[block, 0] = agenda.counters[_FREE]
     agenda.counters[_FREE] = block

@@ -98,3 +98,16 @@ def poisson(key: Key, mean: float) -> int:
         count += 1
         waited += _exponential(uniform(key, count))
     return count
+
+
+@inline
+def two_uniforms(key: Key, label: int) -> tuple[float, float]:
+    """For the price of one. The second has only 24 bits."""
+    bits = derive(key, label)
+    return float(np.int64(bits >> np.uint64(24))) * 2.0**-40, float(np.int64(bits) & 0xFFFFFF) * 2.0**-24
+
+
+@inline
+def below_small(key: Key, label: int, count: int) -> int:
+    """Like `below`, but quicker, for a count of no more than a few million."""
+    return int(np.int64((derive(key, label) >> np.uint64(32)) * np.uint64(count) >> np.uint64(32)))

@@ -1,11 +1,11 @@
 """A disease's stages as arrays, and draws of their lengths and branches."""
 
 from functools import lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from epitown.engine.keyed import Key, below, uniform
 from epitown.kernels import Array
@@ -77,12 +77,14 @@ def _quantiles(stage: Stage, share: Array, steps_per_day: int) -> NDArray[np.flo
     )
     match stage.distribution:
         case "normal":
-            steps = mean + sd * special.ndtri(share)
+            steps = mean + sd * _normal_scores(share)
         case "gamma":
-            steps = special.gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
+            from scipy.special import gammaincinv
+
+            steps = gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
         case "lognormal":
             variance = np.log1p((sd / mean) ** 2)
-            steps = mean * np.exp(np.sqrt(variance) * special.ndtri(share) - variance / 2)
+            steps = mean * np.exp(np.sqrt(variance) * _normal_scores(share) - variance / 2)
         case "uniform":
             steps = low + (high - low) * share
         case "geometric" if mean > 1:
@@ -90,6 +92,11 @@ def _quantiles(stage: Stage, share: Array, steps_per_day: int) -> NDArray[np.flo
         case _:
             steps = np.floor(mean + share)  # whole steps either side, so that the mean is kept
     return np.asarray(np.clip(np.rint(steps), 1, 2**30))
+
+
+def _normal_scores(shares: Array) -> Array:
+    """Without SciPy, which takes longer to load than a village takes to run."""
+    return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))
 
 
 def visits(course: Course) -> Array:

@@ -1,7 +1,7 @@
 """Compiled code. Numba makes a kernel's machine code once; after that it is loaded without Numba.
 
 Kernels allocate nothing: callers hand them every array. That lets Numba drop reference counting, which
-would otherwise cost more than the simulation itself.
+would otherwise cost more than the simulation itself. An index is never negative, unless it is a constant.
 """
 
 from typing import Any

@@ -6,6 +6,7 @@ public, so `pyproject.toml` caps its version.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -13,17 +14,44 @@ from typing import Any
 import llvmlite.binding as llvm
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, compiler, typed_passes, untyped_passes
+from numba.core import cgutils, compiler, config, typed_passes, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import FunctionPass, PassManager, register_pass
+from numba.core.ir import SetItem
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate
 from numba.extending import typeof_impl
 
 from epitown.kernels.arguments import TupleLayout
-from epitown.kernels.machine_code import ENTRY, MachineCode
+from epitown.kernels.machine_code import ENTRY
 from epitown.kernels.pieces import Piece, prefetch
 from epitown.kernels.references import WORD, read_field, type_of
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _UnsignedIndices(FunctionPass):  # type: ignore[misc]
+    """Only a constant index may count from the end. Allowing for the rest takes a tenth of the time."""
+
+    _name = "epitown_unsigned_indices"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        for node, signature in list(state.calltypes.items()):
+            indexes = isinstance(node, SetItem) or getattr(node, "op", None) == "getitem"
+            if indexes and isinstance(signature.args[0], types.Array):
+                array, index, *value = signature.args
+                del state.calltypes[node]
+                state.calltypes[node] = signature.replace(args=(array, _unsigned(index), *value))
+        return True
+
+
+def _unsigned(index: Any) -> Any:
+    if isinstance(index, types.BaseTuple):
+        return types.BaseTuple.from_types([*map(_unsigned, index)])
+    return types.uintp if isinstance(index, types.Integer) else index
+
 
 _PASSES = (
     untyped_passes.TranslateByteCode,
@@ -34,6 +62,7 @@ _PASSES = (
     untyped_passes.ReconstructSSA,
     typed_passes.NopythonTypeInference,
     typed_passes.PreLowerStripPhis,
+    _UnsignedIndices,
     typed_passes.IRLegalization,
     typed_passes.NativeLowering,
 )
@@ -92,6 +121,7 @@ class _Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 def _lower(piece: Piece, arguments: tuple[Any, ...]) -> _Lowered:
     flags = compiler.Flags()
     flags.nrt, flags.error_model = False, "numpy"
+    flags.boundscheck = bool(config.BOUNDSCHECK)
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     lowered = _Lowered(cpu_target.target_context.codegen())
     pipeline = _Pipeline(
@@ -125,7 +155,6 @@ def _type_of_piece(piece: Piece) -> Any:
         lowered = _lower(piece, signature.args)
         context.add_linking_libs([lowered])
         if piece.inlined is False:
-            context.declare_function(builder.module, lowered.descriptor)
             _NOT_INLINED.add(lowered.descriptor.mangled_name)
         return context.call_internal(builder, lowered.descriptor, signature, arguments)
 
@@ -134,14 +163,16 @@ def _type_of_piece(piece: Piece) -> Any:
 
         def generic(self, arguments: Any, keywords: Any) -> Any:
             arguments = tuple(map(_widened, arguments))
-            result = types.none if piece is prefetch else _lower(piece, arguments).descriptor.restype
+            result = types.none if piece is _PREFETCH else _lower(piece, arguments).descriptor.restype
             return result(*arguments)
 
-    emit = _prefetch if piece is prefetch else call
+    emit = _prefetch if piece is _PREFETCH else call
     cpu_target.target_context.insert_func_defn([(emit, piece, (types.VarArg(types.Any),))])
     return types.Function(Template)
 
 
+_SIGNATURES: dict[tuple[Any, ...], Any] = {}
+_PREFETCH: Any = prefetch
 _NOT_INLINED: set[str] = set()
 typeof_impl.register(Piece)(lambda piece, _: _type_of_piece(piece))
 
@@ -162,10 +193,32 @@ def _entry(lowered: _Lowered, layout: TupleLayout) -> Any:
     return llvm.parse_assembly(str(module))
 
 
-def compile_kernel(function: Callable[..., Any], layout: TupleLayout) -> MachineCode:
+@contextmanager
+def _remembered_signatures() -> Iterator[None]:
+    """Numba searches all the overloads of an operator each time that it meets one."""
+    context = cpu_target.typing_context
+    resolve = context.resolve_function_type
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or not all(isinstance(each, types.Type) for each in arguments):
+            return resolve(function, arguments, keywords)
+        if (key := (function, *arguments)) not in _SIGNATURES:
+            _SIGNATURES[key] = resolve(function, arguments, keywords)
+        return _SIGNATURES[key]
+
+    context.resolve_function_type = remembered
+    try:
+        yield
+    finally:
+        del context.resolve_function_type
+
+
+def compile_kernel(function: Callable[..., Any], layout: TupleLayout) -> bytes:
+    """An object file, whose one public function is `ENTRY`."""
     with global_compiler_lock:
         cpu_target.target_context.refresh()
-        lowered = _lower(Piece(function), tuple(map(type_of, layout.fields)))
+        with _remembered_signatures():
+            lowered = _lower(Piece(function), tuple(map(type_of, layout.fields)))
         module = _entry(lowered, layout)
         for each in lowered.with_needs(set()):
             module.link_in(each)
@@ -176,7 +229,4 @@ def compile_kernel(function: Callable[..., Any], layout: TupleLayout) -> Machine
                 each.add_function_attribute("noinline")
         passes, builder = lowered.codegen._module_pass_manager()
         passes.run(module, builder)
-        imports = [each.name for each in module.functions if each.is_declaration]
-        return MachineCode(
-            lowered.codegen._tm.emit_object(module), any(each.startswith("numba_") for each in imports)
-        )
+        return bytes(lowered.codegen._tm.emit_object(module))

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial, update_wrapper
 from typing import Any, cast
 
+from epitown.disk_cache import cached_bytes
 from epitown.kernels.arguments import TupleLayout, pack
 from epitown.kernels.pieces import Function
 from epitown.progress import announce_compiling
@@ -31,16 +32,18 @@ class Kernel:
         """There is one version for each layout of its arguments."""
         if entry := self._loaded.get(layout):
             return entry
-        from epitown.kernels.cache import cached
+        from epitown.kernels.fingerprint import cache_name
         from epitown.kernels.machine_code import make_callable
 
         with self._lock:
             if layout not in self._loaded:
-                code = cached(self._function, layout, partial(self._compile, layout), _tell_listeners)
+                code = cached_bytes(
+                    cache_name(self._function, layout), partial(self._compile, layout), _tell_listeners
+                )
                 self._loaded[layout] = make_callable(code)
         return self._loaded[layout]
 
-    def _compile(self, layout: TupleLayout) -> Any:
+    def _compile(self, layout: TupleLayout) -> bytes:
         from epitown.kernels.compiler import compile_kernel
 
         return compile_kernel(self._function, layout)

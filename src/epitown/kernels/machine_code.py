@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
-from typing import Any, NamedTuple
+from typing import Any
 
 import llvmlite.binding as llvm
 
@@ -15,19 +15,14 @@ _ENTRY_TYPE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)  
 _ENGINES: list[Any] = []  # each holds the memory of one kernel's code
 
 
-class MachineCode(NamedTuple):
-    object_file: bytes
-    needs_helpers: bool  # Numba's C functions, such as its random numbers
-
-
-def make_callable(code: MachineCode) -> Callable[[Any, Any], int]:
+def make_callable(object_file: bytes) -> Callable[[Any, Any], int]:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    if code.needs_helpers or sys.platform == "win32":  # where they stand in for the maths library too
+    if b"numba_" in object_file or sys.platform == "win32":  # Windows needs them for maths too
         _add_helpers()
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine()
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
+    engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
     engine.finalize_object()
     _ENGINES.append(engine)
     return _ENTRY_TYPE(engine.get_function_address(ENTRY))
@@ -35,7 +30,7 @@ def make_callable(code: MachineCode) -> Callable[[Any, Any], int]:
 
 @cache
 def _add_helpers() -> None:
-    """Their one small library is loaded alone, since importing Numba takes half a second."""
+    """Numba's C functions, such as its random numbers. Importing all of Numba would take half a second."""
     name, package = "numba._helperlib", find_spec("numba")
     spec = package and PathFinder.find_spec(name, package.submodule_search_locations)
     assert spec is not None

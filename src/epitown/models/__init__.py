@@ -91,6 +91,9 @@ class ModelDefinition(ABC, Generic[Own]):
     @abstractmethod
     def prepare(self, scenario: Own, resources: Resources) -> Prepared[Own]: ...
 
+    def compile_ahead(self) -> None:
+        """Compile what can be before there is a scenario. Another process calls it on a first run."""
+
     def notices_about_place(self, scenario: Own, country: str, census_year: int | None, /) -> list[str]:
         return []
 

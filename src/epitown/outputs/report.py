@@ -46,7 +46,7 @@ def report(results: File | Results | Comparison | Study, output: File | None = N
 
 def figures(results: File | Results | Comparison | Study) -> "dict[str, Figure]":
     """The report's figures by name, as far as the kept tables allow."""
-    from epitown.reporting.page import draw_figures
+    from epitown.reporting.pictures import draw_figures
 
     return draw_figures(report_of(opened_output(results)))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from epitown.reporting.summary import Summary
 from epitown.settings.common import CommonSettings
@@ -27,3 +27,10 @@ class Report:
     charts: Callable[[], Mapping[str, Chart]]
     template: Path | None = None  # by default, the summary's sections in order
     context: Mapping[str, Any] = field(default_factory=dict)  # for the template
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    png: bytes
+    half: bool  # of the page's width

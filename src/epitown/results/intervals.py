@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
-from scipy import special
 
 _Z = 1.959964
 
@@ -22,8 +21,18 @@ def mean_interval(values: NDArray[Any]) -> tuple[float, float] | tuple[None, Non
     """Student's interval; there is none for a single value."""
     if len(values) < 2:
         return None, None
-    half = special.stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values))
+    half = _student(len(values) - 1) * values.std(ddof=1) / np.sqrt(len(values))
     return float(values.mean() - half), float(values.mean() + half)
+
+
+def _student(freedom: int) -> float:
+    """The 97.5% point of Student's t. From 60 on a series is exact enough, and spares loading SciPy."""
+    if freedom < 60:
+        from scipy.special import stdtrit
+
+        return float(stdtrit(freedom, 0.975))
+    # Abramowitz and Stegun, 26.7.5, for this one point.
+    return float(np.polyval([1.589534053, 2.555849680, 2.822498616, 2.372271230, 1.959963985], 1 / freedom))
 
 
 def draw_means(values: NDArray[Any], draw: NDArray[Any]) -> NDArray[np.float64]:

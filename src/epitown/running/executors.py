@@ -1,12 +1,12 @@
 """Where a study's work is done: on this machine's threads, or on a cluster."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
+from epitown.helper_process import available_cores
 from epitown.running.world_cache import WorldCache
 
 Result = TypeVar("Result")
@@ -26,10 +26,6 @@ class Executor(Protocol):
 
     def release(self, cache: WorldCache) -> None:
         """No more tasks will use it."""
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Threads:

@@ -15,7 +15,7 @@ from epitown.models import Resources
 from epitown.results.prepared import Prepared
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.world.world import World, packed, unpacked
+from epitown.world.world import World, content_hash, packed, unpacked
 
 if TYPE_CHECKING:
     from epitown.world.towns import Blueprint
@@ -74,8 +74,7 @@ class WorldCache:
         """Equal for two world caches only if their runs are."""
         if isinstance(source := self._source, World):
             # A script may have edited the tables since they were built.
-            tables = (source.people.drop("area"), source.households.drop("area"), source.places)
-            origin = [source.digest, *(int(table.hash_rows().sum()) for table in tables)]
+            origin = [source.digest, self._memo.get("hash", None, lambda: content_hash(source))]
         else:
             origin = source.origin if source else []
         return {

@@ -9,9 +9,10 @@ import polars as pl
 import tomli_w
 
 from epitown.config import fields
+from epitown.defaults import DEFAULT_PRESET
 from epitown.files.paths import File
 from epitown.scenario.files import changes_from, flattened, resolve
-from epitown.scenario.presets import DEFAULT_PRESET, preset_names, preset_text
+from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.schema import Scenario
 from epitown.settings.toml import in_use
 

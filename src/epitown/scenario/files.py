@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from epitown.config import validated
+from epitown.defaults import DEFAULT_PRESET
 from epitown.dotted_keys import assign, canonical, flatten, table_at, whole_tables, within
 from epitown.errors import InputError
 from epitown.files.text import read_toml
-from epitown.scenario.presets import DEFAULT_PRESET, preset_names, preset_text
+from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.registry import MODELS
 from epitown.scenario.schema import Scenario
 from epitown.settings.toml import path_keys

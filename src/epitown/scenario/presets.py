@@ -6,8 +6,6 @@ from importlib.resources.abc import Traversable
 from epitown.errors import InputError, nearest
 from epitown.scenario.registry import MODELS
 
-DEFAULT_PRESET = "measles"
-
 
 @cache
 def _files() -> dict[str, Traversable]:

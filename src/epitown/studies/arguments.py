@@ -9,12 +9,12 @@ from epitown.errors import InputError
 from epitown.files.folders import FolderFormat
 from epitown.files.paths import File, path_of
 from epitown.kernels.entry import compiling_notice
-from epitown.reporting.report import Report
 from epitown.results.results import Keep
 from epitown.running.runner import RunOptions, StudyRunner, open_runner
 from epitown.scenario.files import Layer, changes_from
 from epitown.scenario.registry import MODELS, model_of
 from epitown.scenario.schema import Scenario
+from epitown.world.built_in import made_up_world
 from epitown.world.world import World, load_world
 
 UNSAVED_WORLD = "(not saved)"
@@ -58,8 +58,6 @@ def world_for(scenario: Scenario, given: File | World | None) -> tuple[World | N
             )
         return given, scenario
     if scenario.world is None:
-        from epitown.world.made_up import made_up_world
-
         return made_up_world(), scenario
     if Path(scenario.world).name == UNSAVED_WORLD:
         raise InputError("This scenario was run on a world that was never saved. Name one with --world.")
@@ -78,9 +76,3 @@ def by_key(vary: Mapping[str, Any] | None) -> Mapping[str, Any]:
     if not isinstance(vary or {}, Mapping):
         raise InputError('vary must be a dictionary, such as {"disease.r0": [12, 18]}.')
     return vary or {}
-
-
-def render(report: Report) -> str:
-    from epitown.reporting.page import render_page  # Matplotlib is slow to load
-
-    return render_page(report)

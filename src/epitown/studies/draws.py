@@ -11,7 +11,7 @@ import polars as pl
 from epitown.config import validated
 from epitown.dotted_keys import is_whole_number
 from epitown.errors import InputError, listed
-from epitown.scenario.files import changes_from, refuse_overlap, resolve
+from epitown.scenario.files import changes_from, refuse_overlap, resolve, with_changes
 from epitown.scenario.registry import MODELS, model_of
 from epitown.scenario.schema import Scenario
 from epitown.settings.uncertainty import Uncertainty
@@ -105,10 +105,15 @@ def with_values(scenario: Scenario, values: Mapping[str, Any], notices: list[str
     stated = without_uncertainty(scenario)
     said: list[str] = []
     try:
-        drawn = [
-            resolve(stated, [changes_from("An uncertain setting", row)], said)
-            for row in pl.DataFrame(values).iter_rows(named=True)
+        layers = [
+            changes_from("An uncertain setting", row) for row in pl.DataFrame(values).iter_rows(named=True)
         ]
+        drawn = [with_changes(stated, layer) for layer in layers]
+        # For its notices, which depend only on which keys are unused.
+        for layer in {
+            frozenset(each.unused_keys()): own for each, own in zip(drawn, layers, strict=True)
+        }.values():
+            resolve(stated, [layer], said)
     except InputError as error:
         fix = " If that value was drawn, narrow its distribution or cut it off with low and high." * (
             "unknown key" not in str(error)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from epitown.errors import InputError
 from epitown.settings.uncertainty import Uncertain, Uncertainty
+from epitown.studies.distributions import Law, law_of
 
 Floats = NDArray[np.float64]
 
@@ -48,31 +49,8 @@ def _ends(setting: Uncertain) -> tuple[float, float]:
 
 
 @lru_cache(maxsize=256)
-def cut_off_law(setting: Uncertain) -> tuple[Any, float, float]:
-    """SciPy's distribution, and its quantiles at `low` and `high`."""
-    law = _law(setting)
-    below, above = law.cdf(_ends(setting))
+def cut_off_law(setting: Uncertain) -> tuple[Law, float, float]:
+    """Its distribution, and its quantiles at `low` and `high`."""
+    law = law_of(setting)
+    below, above = law.cdf(np.array(_ends(setting)))
     return law, below, above
-
-
-def _law(setting: Uncertain) -> Any:
-    from scipy import stats  # slow to load, and most runs have no use for it
-
-    low, high, mode, mean, sd = (
-        getattr(setting, name) or 0 for name in ("low", "high", "mode", "mean", "sd")
-    )
-    match setting.distribution:
-        case "uniform":
-            return stats.uniform(low, high - low)
-        case "loguniform":
-            return stats.loguniform(low, high)
-        case "triangular":
-            return stats.triang((mode - low) / (high - low), low, high - low)
-        case "normal":
-            return stats.norm(mean, sd)
-        case "lognormal":
-            return stats.lognorm(np.sqrt(np.log1p((sd / mean) ** 2)), scale=mean**2 / np.hypot(mean, sd))
-        case "gamma":
-            return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
-    size = mean * (1 - mean) / sd**2 - 1
-    return stats.beta(mean * size, (1 - mean) * size)

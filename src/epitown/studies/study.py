@@ -14,7 +14,7 @@ from epitown.results.results import write_scenario
 from epitown.scenario.files import stored_scenario
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.studies.arguments import render
+from epitown.studies.rendering import render
 
 STUDY_FOLDERS = {
     kind: FolderFormat(kind, "summary.json", version=1, made_by=f"epitown {command}")

@@ -32,7 +32,7 @@ _SCHOOLS = (
 )
 
 
-def made_up_world() -> World:
+def build_made_up_world() -> World:
     with tempfile.TemporaryDirectory() as folder:
         world = build_world(write_made_up_town(Path(folder)), Choice(town=NAME), WorldSettings(), 1, [])
     world.about["made_up"] = True

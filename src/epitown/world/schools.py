@@ -101,6 +101,8 @@ class SchoolPlanner:
 
 def _enrol(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting | None) -> Ints:
     """Send pupils to near schools, while each school fills in proportion to its enrolment."""
+    if schools.height == 1:
+        return np.zeros(len(pupils.area), np.int64)
     enrolment = schools["enrolment"].cast(pl.Float64).fill_null(strategy="mean").fill_null(1).to_numpy()
     capacity = enrolment * len(pupils.area) / enrolment.sum()
     nearest = range(1, min(_CHOICES, schools.height) + 1)
@@ -117,9 +119,9 @@ def _enrol(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting | None) -
         closeness = np.where(commuting.covers(pupils.area)[:, None], by_flows, closeness)
     rows = np.arange(0, choice.size + 1, len(nearest))
     options = csr_array((closeness.ravel(), choice.ravel(), rows), shape=(len(choice), schools.height))
-    appeal = capacity.copy()
+    appeal, applicants = capacity.copy(), options.T
     for _ in range(_BALANCING_ROUNDS):
-        demand = (1 / (options @ appeal)) @ options
+        demand = applicants @ (1 / (options @ appeal))
         appeal = np.clip(capacity / np.maximum(demand, 1e-12), capacity * 1e-4, capacity * 1e4)
     school: Ints = choice[
         np.arange(len(choice)), choose_columns(closeness * appeal[choice], pupils.family_luck)

@@ -1,6 +1,7 @@
 """The categories that people and places fall into. Tables hold their names in lower case."""
 
 from enum import IntEnum
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -77,14 +78,19 @@ def names(vocabulary: type[IntEnum]) -> list[str]:
     return [member.name.lower() for member in vocabulary]
 
 
+@cache
+def _enum(vocabulary: type[IntEnum]) -> pl.Enum:
+    return pl.Enum(names(vocabulary))
+
+
 def labelled(vocabulary: type[IntEnum], values: NDArray[Any]) -> pl.Series:
     """Codes as a column of names; a negative code is null."""
-    return pl.Series(names(vocabulary), dtype=pl.Enum(names(vocabulary))).gather(optional(values))
+    return pl.Series(names(vocabulary), dtype=_enum(vocabulary)).gather(optional(values))
 
 
 def codes(vocabulary: type[IntEnum], column: pl.Series) -> NDArray[Any]:
     """A column of names as codes; null is -1."""
-    return column.cast(pl.Enum(names(vocabulary))).to_physical().cast(pl.Int8).fill_null(-1).to_numpy()
+    return column.cast(_enum(vocabulary)).to_physical().cast(pl.Int8).fill_null(-1).to_numpy()
 
 
 def optional(ids: NDArray[Any]) -> pl.Series:

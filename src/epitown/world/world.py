@@ -120,3 +120,12 @@ def packed(world: World) -> tuple[list[bytes], dict[str, Any]]:
 def unpacked(files: list[bytes], about: dict[str, Any]) -> World:
     people, households, places, areas = map(pl.read_parquet, files)
     return _with_areas(World(people, households, places, areas, about))
+
+
+def content_hash(world: World) -> str:
+    """Changes with any cell, or the order of any rows. It holds for one version of Polars only."""
+    digest = hashlib.blake2b(digest_size=16)
+    for table in (world.people.drop("area"), world.households, world.places, world.areas.drop("geometry")):
+        rows = table.hash_rows().to_numpy()
+        digest.update((rows @ np.arange(1, 2 * len(rows), 2, dtype=np.uint64)).tobytes())
+    return digest.hexdigest()

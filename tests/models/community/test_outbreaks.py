@@ -6,6 +6,8 @@ import pytest
 
 import epitown
 from epitown.memo import Memo
+from epitown.models.community.compile_ahead import compile_ahead
+from epitown.models.community.outbreak import simulate
 from epitown.models.community.simulation import Runner, prepare
 from tests.helpers import assert_same_results, plain, stage
 
@@ -189,3 +191,32 @@ def test_cases_are_imported_at_their_rate_and_on_their_dates(town):
         world=town, runs=1, settings=settings | {"imports.dates": ["2022-10-12", "2022-10-12", "2022-09-13"]}
     )
     assert dated.cases.select("day", "setting").rows() == [(1, "import"), (30, "import"), (30, "import")]
+
+
+@pytest.mark.parametrize("size", [30, 40, 3000])
+def test_a_home_of_any_size_has_its_closed_form(tmp_path, size):
+    """Small homes are gone through and large ones skipped over. Nobody here ever goes out."""
+    (tmp_path / "people.csv").write_text("age,household,status\n" + "70,1,retired\n" * size)
+    settings = plain(
+        [stage("exposed", 5), stage("ill", 2, infectiousness=1), stage("recovered")],
+        0.05,
+        days=3,
+        movement__move_chance=0,
+    )
+    results = epitown.run(world=epitown.build(people=tmp_path / "people.csv"), runs=3000, settings=settings)
+    expected = (size - 1) * (1 - (1 - 0.05 * 7 / (size - 1)) ** 24)
+    assert results.summary["mean_cases"] - 1 == pytest.approx(expected, rel=0.02)
+
+
+def test_one_kernel_serves_probes_plain_runs_and_measures_and_can_be_compiled_ahead(town, monkeypatch):
+    layouts, loaded = set(), simulate.loaded
+    monkeypatch.setattr(simulate, "loaded", lambda layout: (layouts.add(layout), loaded(layout))[1])
+    compile_ahead()
+    for settings in (
+        {"disease.r0": 3.21},
+        {"contacts.mixing": "all_present", "immunity.mode": "none"},
+        {"interventions": [{"kind": "close", "duration_days": 7}]},
+    ):
+        for keep in ("summary", "cases"):
+            epitown.run(world=town, runs=1, settings=settings, keep=keep)
+    assert len(layouts) == 1

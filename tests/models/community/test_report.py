@@ -6,8 +6,6 @@ import pytest
 import epitown
 from tests.helpers import build_from, edit_csv, edit_json, plain
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 
 def test_the_page_is_complete_and_offline_and_keeps_users_text_as_text(files, tmp_path):
     name = "<script>alert(1)</script> $x^$"

@@ -14,8 +14,6 @@ from epitown.studies.calibration.bands import naive_forecast
 from epitown.studies.calibration.trials import Trials
 from tests.helpers import assert_same_study, plain, stage
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 P = "disease.transmission_probability"
 SIR = plain(p=0.03, index__cases=10, days=42)
 STATED = {key: value for key, value in SIR.items() if key != P}

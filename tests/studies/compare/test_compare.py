@@ -13,8 +13,6 @@ from epitown.studies.compare.economics import frontier
 from tests.helpers import assert_same_results, plain
 from validation.real_data import DECISION
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 
 def arms(*changes, base=None):
     base = epitown.load_scenario("measles", plain(p=0.06, index__cases=2) if base is None else base)

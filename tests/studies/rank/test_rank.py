@@ -11,8 +11,6 @@ from epitown.settings.interventions import Close, Vaccinate, When
 from epitown.studies.rank.town_statistics import effect, rank_ranges
 from tests.helpers import edit_csv, write_towns
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 GIVEN_P = {"disease.transmission_probability": 0.1}
 
 

@@ -5,8 +5,6 @@ import epitown
 from epitown.studies.sensitivity import indices
 from tests.helpers import assert_same_study, plain
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 
 def test_sobol_indices_of_the_ishigami_function():
     points = indices.design("sobol", 3, 4096, seed=1)

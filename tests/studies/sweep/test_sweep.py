@@ -10,8 +10,6 @@ from epitown.cli.options import parse_values
 from tests.helpers import assert_same_study, build_from
 from validation.real_data import DECISION
 
-pytestmark = pytest.mark.usefixtures("rough_r0")
-
 HOME = "behaviour.stay_home.student"
 
 

@@ -21,7 +21,7 @@ function showProgress(job) {
   if (job?.done) Object.assign(bar, { max: job.total, value: job.done });
   else bar.removeAttribute("value");
   const text = job?.done ? `${whole(job.done)} of ${whole(job.total)} runs` : "Running";
-  byId("status").textContent = !job ? "" : job.compiling ? "Compiling the engine: once, for about half a minute" : text;
+  byId("status").textContent = !job ? "" : job.compiling ? "Compiling the engine: once, for about ten seconds" : text;
 }
 
 const [runs, replays] = [new Lane(showProgress), new Lane(showProgress)];

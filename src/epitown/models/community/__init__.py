@@ -70,6 +70,11 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
         assert world is not None and isinstance(coverage, Coverage | None)
         return Community(prepare(world, scenario, coverage, resources.memo, resources.probability))
 
+    def compile_ahead(self) -> None:
+        from epitown.models.community.compile_ahead import compile_ahead
+
+        compile_ahead()
+
     def charts(self) -> Mapping[str, Chart]:
         from epitown.models.community.report.charts import CHARTS
 

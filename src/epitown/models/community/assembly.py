@@ -7,6 +7,7 @@ import numpy as np
 from epitown.engine.calendar import day_kinds
 from epitown.engine.stages import make_course
 from epitown.errors import InputError
+from epitown.kernels import Array
 from epitown.memo import Memo
 from epitown.models.community.outings import Outings, make_outings
 from epitown.models.community.selection import choose_people
@@ -31,6 +32,12 @@ def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
     key = (scenario.key_of("routine", "movement"), scenario.contacts.mixing)
     society, outings = memo.get("society", key, lambda: _people_and_outings(world, scenario))
     days = day_kinds(scenario.start, scenario.days, scenario.calendar, world.about["country"])
+    return make_model(scenario, society, outings, streets, days)
+
+
+def make_model(
+    scenario: CommunitySettings, society: Society, outings: Outings, streets: Streets | None, days: Array
+) -> Model:
     course = make_course(scenario.disease, STEPS_PER_DAY)
     return Model(
         society=society,
@@ -40,6 +47,7 @@ def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
         mixing=_mixing(scenario.contacts, outings),
         course=course,
         home_is_certain=not course.wanes,
+        probing=False,
         stay_home=np.array(
             [getattr(scenario.behaviour.stay_home, name) for name in (*names(Status), "school_run")], float
         ),

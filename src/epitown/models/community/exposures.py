@@ -7,17 +7,28 @@ the next. A success is only an *exposure*: when its step comes, the two must rea
 from typing import NamedTuple
 
 from epitown.engine.agenda import schedule
-from epitown.engine.keyed import Key, derive, failures, trial_scale, uniform
-from epitown.engine.stages import UNINFECTED
+from epitown.engine.arithmetic import divide
+from epitown.engine.keyed import Key, derive, failures, trial_scale, two_uniforms, uniform
+from epitown.engine.log import Setting
+from epitown.kernels import Array
 from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.locations import holders_seat, todays_seat, venue
 from epitown.models.community.outings import AT_HOME
-from epitown.models.community.state import FAMILY_EXPOSURES, OTHER_EXPOSURES, PHASES, Model, State
+from epitown.models.community.state import (
+    FAMILY_EXPOSURES,
+    OTHER_EXPOSURES,
+    PHASES,
+    Model,
+    State,
+    is_uninfected,
+    log_case,
+)
 from epitown.models.community.timetable import Activity
 from epitown.settings.values import STEPS_PER_DAY
 
 # Labels of a stage's key; 0 and 1 draw its length and its successor.
 _FAMILY, _PLACE, _CLASS, _ACQUAINTANCES, _STRANGERS = range(2, 7)
+_SMALL_HOME = 32  # people, up to which it is quicker to go through them than to skip
 
 
 class InfectiousPeriod(NamedTuple):
@@ -40,7 +51,7 @@ def is_immune(model: Model, state: State, person: int) -> bool:
 
 @inline
 def is_susceptible(model: Model, state: State, person: int) -> bool:
-    if state.stage[person] != UNINFECTED:
+    if not is_uninfected(state, person):
         return False
     return not is_immune(model, state, person) or bool(
         model.course.wanes and state.health[person]["infections"] > 0
@@ -83,15 +94,40 @@ def _expose_family(model: Model, state: State, period: InfectiousPeriod) -> None
     if who["home_size"] < 2 or contacts == 0:
         return
     scale = trial_scale(period.transmission * pair_chance(contacts, who["home_size"]))
+    if who["home_size"] > _SMALL_HOME:
+        _expose_large_home(model, state, period, scale)
+        return
     for target in range(who["home"], who["home"] + who["home_size"]):
         if _may_catch(model, state, period.source, target):
             key = derive(derive(period.key, _FAMILY), target)
-            step = period.first_step + failures(uniform(key, 0), scale)
+            step, draws = period.first_step + failures(uniform(key, 0), scale), 0
             while step < period.end_step:
-                schedule(state.agenda, step * PHASES + FAMILY_EXPOSURES, period.source, target)
+                _expose_housemate(model, state, period.source, target, step)
                 if model.home_is_certain and not model.timetable.anyone_out[step]:
                     break
-                step += 1 + failures(uniform(key, step - period.first_step + 1), scale)
+                draws += 1
+                step += 1 + failures(uniform(key, draws), scale)
+
+
+@inline
+def _expose_housemate(model: Model, state: State, source: int, target: int, step: int) -> None:
+    if model.probing and not model.timetable.anyone_out[step]:  # nothing can come between them
+        log_case(state, target, source, step, (Setting.HOME.value, -1))
+    else:
+        schedule(state.agenda, step * PHASES + FAMILY_EXPOSURES, source, target)
+
+
+@inline
+def _expose_large_home(model: Model, state: State, period: InfectiousPeriod, scale: float) -> None:
+    who, steps = model.society.people[period.source], period.end_step - period.first_step
+    key, draws = derive(period.key, _FAMILY), 0
+    trial = failures(uniform(key, 0), scale)
+    while trial < who["home_size"] * steps:
+        member, step = divide(trial, steps)
+        if _may_catch(model, state, period.source, who["home"] + member):
+            _expose_housemate(model, state, period.source, who["home"] + member, period.first_step + step)
+        draws += 1
+        trial += 1 + failures(uniform(key, draws), scale)
 
 
 @inline
@@ -117,13 +153,19 @@ def _expose_roster(
     first = rosters.first[roster]
     size = rosters.first[roster + 1] - first
     scale = trial_scale(period.transmission * factor * pair_chance(contacts, size))
-    trial = failures(uniform(key, 0), scale)
+    counters, trial = state.counters[0], failures(uniform(key, 0), scale)
+    before = met = counters["met"]
     while trial < size * steps:
-        target = rosters.members[first + trial // steps]
-        if _may_catch(model, state, period.source, target):
-            step = timetable.steps[lifestyle, activity, earlier + trial % steps]
-            schedule(state.agenda, step * PHASES + OTHER_EXPOSURES, period.source, target)
-        trial += 1 + failures(uniform(key, trial + 1), scale)
+        if met == len(state.meetings):
+            counters["log_full"] = True
+            break
+        meeting, (member, nth) = state.meetings[met], divide(trial, steps)
+        met += 1
+        meeting["source"], meeting["found"] = period.source, first + member
+        meeting["step"] = timetable.steps[lifestyle, activity, earlier + nth]
+        prefetch(rosters.members, first + member)
+        trial += 1 + failures(uniform(key, met - before), scale)
+    counters["met"] = met
 
 
 @inline
@@ -138,26 +180,51 @@ def _expose_strangers(model: Model, state: State, period: InfectiousPeriod) -> N
         model.mixing.most_strangers,
     )
     counters, trial = state.counters[0], failures(uniform(key, 0), scale)
+    first = sighted = counters["sighted"]
     while trial < steps * chances:
-        if counters["sighted"] == len(state.sightings):
+        if sighted == len(state.sightings):
             counters["log_full"] = True
-            return
-        sighting = state.sightings[counters["sighted"]]
-        counters["sighted"] += 1
-        step = timetable.steps[who["lifestyle"], roam, earlier + trial // chances]
-        sighting["source"], sighting["step"] = period.source, step
-        sighting["chance"] = trial % chances + uniform(key, -2 - trial)
+            break
+        sighting, (nth, chance) = state.sightings[sighted], divide(trial, chances)
+        sighted += 1
+        step = timetable.steps[who["lifestyle"], roam, earlier + nth]
+        gap, within = two_uniforms(key, sighted - first)
+        sighting["source"], sighting["step"], sighting["chance"] = period.source, step, chance + within
         sighting["found"] = todays_seat(model, state, who, step)
         prefetch(model.outings.itineraries, sighting["found"])
-        trial += 1 + failures(uniform(key, trial + 1), scale)
+        trial += 1 + failures(gap, scale)
+    counters["sighted"] = sighted
 
 
 @inline
-def identify_strangers(model: Model, state: State) -> None:
-    """Find whom each sighting was of. A pass for each look-up lets their waits for memory overlap."""
+def identify_targets(model: Model, state: State) -> None:
+    """Find whom the exposures just drawn were of, and put those that matter on the agenda."""
+    counters = state.counters[0]
+    _identify_strangers(model, state)
+    _schedule_exposures(model, state, state.meetings[: counters["met"]], model.society.rosters.members)
+    _schedule_exposures(model, state, state.sightings[: counters["sighted"]], model.outings.seated)
+    counters["met"] = counters["sighted"] = 0
+
+
+@inline
+def _schedule_exposures(model: Model, state: State, exposures: Array, people: Array) -> None:
+    """The uninfected are sifted out first, with no branch for the processor to guess."""
+    kept = 0
+    for each in exposures:
+        sifted, target = exposures[kept], people[each["found"]]
+        sifted["source"], sifted["step"], sifted["found"] = each["source"], each["step"], target
+        kept += model.course.wanes | is_uninfected(state, target)
+    for each in exposures[:kept]:
+        if _may_catch(model, state, each["source"], each["found"]):
+            schedule(state.agenda, each["step"] * PHASES + OTHER_EXPOSURES, each["source"], each["found"])
+
+
+@inline
+def _identify_strangers(model: Model, state: State) -> None:
+    """Find the seat of each. A pass for each look-up lets their waits for memory overlap."""
     outings, crowds, kept = model.outings, model.outings.crowds, 0
     for each in state.sightings[: state.counters[0]["sighted"]]:
-        slot = each["step"] % STEPS_PER_DAY - outings.first_step
+        slot = divide(each["step"], STEPS_PER_DAY)[1] - outings.first_step
         site = outings.itineraries[each["found"], slot] >> 1
         if site != AT_HOME:
             crowd = slot * outings.venues + venue(model, site) - len(model.society.places)
@@ -172,13 +239,7 @@ def identify_strangers(model: Model, state: State) -> None:
             )
             prefetch(crowds.members, seen["found"])
             kept += member < size
-    sightings, state.counters[0]["sighted"] = state.sightings[:kept], 0
-    for each in sightings:
+    state.counters[0]["sighted"] = kept
+    for each in state.sightings[:kept]:
         each["found"] = holders_seat(model, state, crowds.members[each["found"]], each["step"])
         prefetch(outings.seated, each["found"])
-    for each in sightings:
-        each["found"] = outings.seated[each["found"]]
-        prefetch(state.stage, each["found"])
-    for each in sightings:
-        if _may_catch(model, state, each["source"], each["found"]):
-            schedule(state.agenda, each["step"] * PHASES + OTHER_EXPOSURES, each["source"], each["found"])

@@ -16,20 +16,7 @@ from epitown.models.community.hybrid.scheduled_changes import (
 )
 from epitown.models.community.response.protection import is_stopped
 from epitown.models.community.response.records import note_onset
-from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State
-
-
-@inline
-def log_case(state: State, person: int, infector: int, step: int, where: tuple[int, int]) -> None:
-    """`where` is a setting and a location."""
-    counters = state.counters[0]
-    if counters["logged"] == len(state.log):
-        counters["log_full"] = True
-        return
-    case = state.log[counters["logged"]]
-    case["person"], case["infector"], case["step"], case["onset"] = person, infector, step, NEVER
-    case["setting"], case["place"], case["reported"] = where[0], max(where[1], -1), False
-    counters["logged"] += 1
+from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State, log_case, put_in_stage
 
 
 @inline
@@ -44,7 +31,7 @@ def set_stage(model: Model, state: State, person: int, stage: int, step: int) ->
     old, counters = state.stage[person], state.counters[0]
     if model.course.stages[stage]["symptomatic"] and not model.course.stages[old]["symptomatic"]:
         _begin_symptoms(model, state, person, step)
-    state.stage[person] = stage
+    put_in_stage(state, person, stage)
     move(state.hybrid, model, person, old, stage)
     state.in_stage[old] -= 1
     state.in_stage[stage] += 1

@@ -6,9 +6,9 @@ from epitown.engine.stages import FIRST_STAGE, next_stage
 from epitown.kernels import Array
 from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
-from epitown.models.community.infection import log_case, stage_key, take_hold
+from epitown.models.community.infection import stage_key, take_hold
 from epitown.models.community.response.protection import resists_import
-from epitown.models.community.state import Introductions, Model, State
+from epitown.models.community.state import Introductions, Model, State, log_case
 from epitown.settings.values import STEPS_PER_DAY
 
 _BLIND_TRIES = 5000

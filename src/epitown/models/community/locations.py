@@ -5,7 +5,8 @@ A location is a place's id or, below zero, a home.
 
 from typing import Any
 
-from epitown.engine.keyed import below, derive, uniform
+from epitown.engine.arithmetic import divide
+from epitown.engine.keyed import below_small, derive, uniform
 from epitown.engine.log import NOBODY, Setting
 from epitown.kernels.pieces import inline, prefetch
 from epitown.models.community.outings import AT_HOME, MOVED, SEATS_PER_SIGNPOST
@@ -37,7 +38,7 @@ def usual_location(model: Model, state: State, person: int, step: int) -> int:
 @inline
 def _roaming_location(model: Model, state: State, person: int, step: int, home: int) -> int:
     outings, who = model.outings, model.society.people[person]
-    seat, slot = todays_seat(model, state, who, step), step % STEPS_PER_DAY - outings.first_step
+    seat, slot = todays_seat(model, state, who, step), divide(step, STEPS_PER_DAY)[1] - outings.first_step
     site = int(outings.itineraries[seat, slot] >> 1)
     if site == AT_HOME:
         return home
@@ -95,7 +96,7 @@ def todays_seat(model: Model, state: State, who: Any, step: int) -> int:
 @inline
 def holders_seat(model: Model, state: State, seat: int, step: int) -> int:
     """The seat of the person who has this seat's itinerary today."""
-    groups, number = model.outings.groups, model.outings.signposts[seat // SEATS_PER_SIGNPOST]
+    groups, number = model.outings.groups, model.outings.signposts[divide(seat, SEATS_PER_SIGNPOST)[0]]
     while seat >= groups[number]["first"] + groups[number]["seats"]:
         number += 1
     seat -= _rotation(model, state, number, step)
@@ -107,5 +108,5 @@ def holders_seat(model: Model, state: State, seat: int, step: int) -> int:
 @inline
 def _rotation(model: Model, state: State, number: int, step: int) -> int:
     group = model.outings.groups[number]
-    key = derive(state.counters[0]["outing_key"], number)
-    return int(group["party"] * below(key, step // STEPS_PER_DAY, group["parties"]))
+    label = number << 16 | divide(step, STEPS_PER_DAY)[0]
+    return int(group["party"] * below_small(state.counters[0]["outing_key"], label, group["parties"]))

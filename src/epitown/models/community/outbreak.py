@@ -24,7 +24,7 @@ from epitown.models.community.log import IMMUNE, NEW_CASES, RUN, STAGE_COUNTS
 from epitown.models.community.replay.snapshots import take_snapshot
 from epitown.models.community.response.outcomes import count_absence, record_outcomes, reset_outcomes
 from epitown.models.community.response.triggers import is_unfinished, respond
-from epitown.models.community.state import Introductions, Model, State
+from epitown.models.community.state import Introductions, Model, State, put_in_stage
 from epitown.models.community.stepping import advance, confirm_infections
 from epitown.settings.values import STEPS_PER_DAY
 
@@ -158,7 +158,8 @@ def _forget_run(state: State, first_case: int) -> int:
     """Reset only the people whom the run touched. Returns how many came from outside."""
     introduced = 0
     for case in state.log[first_case : state.counters[0]["logged"]]:
-        state.stage[case["person"]], state.health[case["person"]]["infections"] = UNINFECTED, 0
+        put_in_stage(state, case["person"], UNINFECTED)
+        state.health[case["person"]]["infections"] = 0
         introduced += case["setting"] == Setting.INDEX or case["setting"] == Setting.IMPORT
     return introduced
 

@@ -14,14 +14,14 @@ from epitown.models.community.hybrid.records import Units
 from epitown.models.community.immunity import Protection, find_protection
 from epitown.models.community.log import RUN, STAGE_COUNTS, RunLog
 from epitown.models.community.outbreak import NO_PROBE, Runs, simulate
-from epitown.models.community.reproduction import Transmission
+from epitown.models.community.r0.transmission import Transmission
 from epitown.models.community.response.plan import make_plan
 from epitown.models.community.response.records import RUNS_AT_ONCE, Plan
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import SNAPSHOT, Introductions, Model, make_state
 from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.coverage import Coverage
-from epitown.world.world import World
+from epitown.world.world import World, content_hash
 
 _MANY_INFANTS = 0.15
 _SMALL_WORLD = 100_000
@@ -70,7 +70,9 @@ def prepare(
     kept = int(world.people.height < _SMALL_WORLD)
     key = scenario.key_of("index", "imports", "start", "days")
     introductions = memo.get("introductions", key, lambda: make_introductions(world, scenario), kept)
-    transmission = Transmission(model, scenario, memo, probability)
+    transmission = Transmission(
+        model, scenario, memo.get("hash", None, lambda: content_hash(world)), probability
+    )
 
     def r0() -> float:
         return scenario.disease.r0 or transmission.measured_r0
@@ -95,11 +97,7 @@ def prepare(
     )
     units = make_units(world, scenario, model, r0(), memo) if scenario.hybrid.is_on else None
     seconds = time.perf_counter() - began - transmission.seconds
-    simulation = Simulation(
-        world, scenario, model, introductions, plan, units, transmission, seconds, notices
-    )
-    Runner(simulation, daily=False, spare_rows=1).warm_up()
-    return simulation
+    return Simulation(world, scenario, model, introductions, plan, units, transmission, seconds, notices)
 
 
 def _about_infant_students(world: World, eligible: Array, immune: Array) -> list[str]:

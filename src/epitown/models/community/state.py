@@ -5,19 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from epitown.engine.agenda import Agenda, make_agenda
-from epitown.engine.log import CASE
-from epitown.engine.stages import Course
+from epitown.engine.log import CASE, NEVER
+from epitown.engine.stages import UNINFECTED, Course
 from epitown.kernels import Array
+from epitown.kernels.pieces import inline
 from epitown.models.community.hybrid.records import Hybrid, Units, make_hybrid
 from epitown.models.community.outings import Outings
 from epitown.models.community.response.records import Plan, Response, make_response
 from epitown.models.community.society import Society
 from epitown.models.community.timetable import Timetable
+from epitown.world.vocabulary import Status
 
 # A step has a bucket on the agenda for each of these.
 STAGE_CHANGES, FAMILY_EXPOSURES, OTHER_EXPOSURES = range(3)
 PHASES = 3
-SCHOOL_RUN = -1  # the last of the chances of staying home, after one for each status
+SCHOOL_RUN = len(Status)  # the last of the chances of staying home, after one for each status
 
 
 class Mixing(NamedTuple):
@@ -56,6 +58,7 @@ class Model(NamedTuple):
     course: Course
     stay_home: Array
     home_is_certain: bool  # that an exposure at night infects, and for good
+    probing: bool  # exposures are only logged
     immune_chance: Array  # for each person; empty if nobody is immune
     reported_share: float
     transmission: float
@@ -71,6 +74,8 @@ HEALTH = np.dtype(
 )
 # An exposure on an outing, while `found` leads from the source's seat, by way of the crowd, to the target.
 SIGHTING = np.dtype([("chance", "f8"), ("source", "i4"), ("step", "i4"), ("found", "i4")], align=True)
+# An exposure of somebody on a roster, while `found` is their position there.
+MEETING = np.dtype([("source", "i4"), ("step", "i4"), ("found", "i4")])
 SNAPSHOT = np.dtype([("location", "i4"), ("stage", "i4")])
 COUNTERS = np.dtype(
     [
@@ -80,6 +85,7 @@ COUNTERS = np.dtype(
         ("outing_key", "u8"),
         ("logged", "i8"),
         ("sighted", "i8"),
+        ("met", "i8"),
         ("active", "i8"),
         ("immune", "i8"),
         ("listed_susceptible", "i8"),
@@ -95,8 +101,12 @@ COUNTERS = np.dtype(
 
 class State(NamedTuple):
     stage: Array
+    infected: (
+        Array  # a bit for each person whose stage is not UNINFECTED, which in a nation fits in the cache
+    )
     health: Array
     sightings: Array
+    meetings: Array
     in_stage: Array
     agenda: Agenda
     log: Array
@@ -114,8 +124,10 @@ def make_state(
     people = len(model.society.people)
     return State(
         np.zeros(people, np.uint8),
+        np.zeros(people // 8 + 1, np.uint8),
         np.zeros(people, HEALTH),
         np.empty(cases, SIGHTING),
+        np.empty(cases, MEETING),
         np.zeros(len(model.course.stages), np.int64),
         make_agenda(model.steps * PHASES, events),
         np.empty(cases, CASE),
@@ -125,3 +137,28 @@ def make_state(
         make_response(plan, len(model.society.rosters.first), cases),
         None if units is None else make_hybrid(units),
     )
+
+
+@inline
+def is_uninfected(state: State, person: int) -> bool:
+    return bool(state.infected[person >> 3] >> (person & 7) & 1 == 0)
+
+
+@inline
+def put_in_stage(state: State, person: int, stage: int) -> None:
+    state.stage[person] = stage
+    others = state.infected[person >> 3] & ~(1 << (person & 7))
+    state.infected[person >> 3] = others | (stage != UNINFECTED) << (person & 7)
+
+
+@inline
+def log_case(state: State, person: int, infector: int, step: int, where: tuple[int, int]) -> None:
+    """`where` is a setting and a location."""
+    counters = state.counters[0]
+    if counters["logged"] == len(state.log):
+        counters["log_full"] = True
+        return
+    case = state.log[counters["logged"]]
+    case["person"], case["infector"], case["step"], case["onset"] = person, infector, step, NEVER
+    case["setting"], case["place"], case["reported"] = where[0], max(where[1], -1), False
+    counters["logged"] += 1

@@ -3,8 +3,8 @@
 from epitown.engine.agenda import drop_block, is_due, newest_block
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
 from epitown.kernels.pieces import inline, prefetch
-from epitown.models.community.exposures import identify_strangers, is_susceptible
-from epitown.models.community.hybrid.scheduled_changes import prefetch_resident, still_counts
+from epitown.models.community.exposures import identify_targets, is_susceptible
+from epitown.models.community.hybrid.scheduled_changes import CATCH_UP, prefetch_resident, still_counts
 from epitown.models.community.infection import begin_stage, take_hold, transmit
 from epitown.models.community.locations import prefetch_itinerary, setting, usual_location, venue
 from epitown.models.community.response.gatherings import transmit_at_gatherings
@@ -17,8 +17,11 @@ from epitown.models.community.state import (
     STAGE_CHANGES,
     Model,
     State,
+    is_uninfected,
 )
 from epitown.models.community.trips import transmit_on_the_way
+
+_FITS_IN_THE_CACHE = 10_000  # people
 
 
 @inline
@@ -33,26 +36,38 @@ def advance(model: Model, state: State, step: int) -> None:
 
 @inline
 def _change_stages(model: Model, state: State, step: int) -> None:
-    bucket, events, society = step * PHASES + STAGE_CHANGES, state.agenda.events, model.society
+    bucket, events = step * PHASES + STAGE_CHANGES, state.agenda.events
     while is_due(state.agenda, bucket):
         first, end = newest_block(state.agenda, bucket)
-        for row in range(first, end):
-            _prefetch_person(model, state, events[row, 0])
-            prefetch_resident(state.hybrid, events[row, 0])
-        for row in range(first, end):
-            if model.course.stages[events[row, 1]]["infectiousness"] > 0:
-                prefetch(society.rosters.first, society.people[events[row, 0]]["place"])
-                prefetch(society.rosters.first, society.people[events[row, 0]]["circle"])
-                prefetch(state.log, state.health[events[row, 0]]["case"])
-        for row in range(first, end):
-            who = society.people[events[row, 0]]
-            if model.course.stages[events[row, 1]]["infectiousness"] > 0 and who["place"] >= 0:
-                prefetch(society.rosters.members, society.rosters.first[who["place"]])
-                prefetch(society.rosters.members, society.rosters.first[who["circle"]])
+        if _is_worth_prefetching(state, end - first):
+            _prefetch_cases(model, state, first, end)
         for row in range(first, end):
             begin_stage(model, state, events[row, 0], events[row, 1], step)
         drop_block(state.agenda, bucket)
-        identify_strangers(model, state)
+        identify_targets(model, state)
+
+
+@inline
+def _is_worth_prefetching(state: State, events: int) -> bool:
+    return events > 1 and len(state.stage) > _FITS_IN_THE_CACHE
+
+
+@inline
+def _prefetch_cases(model: Model, state: State, first: int, end: int) -> None:
+    events, society = state.agenda.events, model.society
+    for row in range(first, end):
+        _prefetch_person(model, state, events[row, 0])
+        prefetch_resident(state.hybrid, events[row, 0])
+    for row in range(first, end):
+        if _draws_exposures(model, events[row, 1]):
+            prefetch(society.rosters.first, society.people[events[row, 0]]["place"])
+            prefetch(society.rosters.first, society.people[events[row, 0]]["circle"])
+            prefetch(state.log, state.health[events[row, 0]]["case"])
+
+
+@inline
+def _draws_exposures(model: Model, stage: int) -> bool:
+    return stage == CATCH_UP or bool(model.course.stages[stage]["infectiousness"] > 0)
 
 
 @inline
@@ -60,25 +75,31 @@ def _resolve_exposures(model: Model, state: State, step: int, phase: int) -> Non
     bucket, events = step * PHASES + phase, state.agenda.events
     while is_due(state.agenda, bucket):
         first, end = newest_block(state.agenda, bucket)
-        for row in range(first, end):
-            _prefetch_person(model, state, events[row, 0])
-            prefetch_resident(state.hybrid, events[row, 0])
-            _prefetch_person(model, state, events[row, 1])
         kept = first
         for row in range(first, end):
             events[kept, 0], events[kept, 1] = events[row, 0], events[row, 1]
-            if is_susceptible(model, state, events[row, 1]) and still_counts(
-                state.hybrid, model, state, events[row, 0]
-            ):
-                prefetch_itinerary(model, state, events[row, 0], step)
-                prefetch_itinerary(model, state, events[row, 1], step)
-                kept += 1
+            kept += is_uninfected(state, events[row, 1])
+        if _is_worth_prefetching(state, kept - first):
+            _prefetch_pairs(model, state, (first, kept), step)
         # Always newest first, so that exposures which come to nothing cannot reorder the others.
         for row in range(kept - 1, first - 1, -1):
-            _transmit_if_together(
-                model, state, (events[row, 0], events[row, 1]), step, phase == FAMILY_EXPOSURES
-            )
+            source, target = events[row, 0], events[row, 1]
+            if is_susceptible(model, state, target) and still_counts(state.hybrid, model, state, source):
+                _transmit_if_together(model, state, (source, target), step, phase == FAMILY_EXPOSURES)
         drop_block(state.agenda, bucket)
+
+
+@inline
+def _prefetch_pairs(model: Model, state: State, rows: tuple[int, int], step: int) -> None:
+    events = state.agenda.events
+    for row in range(rows[0], rows[1]):
+        _prefetch_person(model, state, events[row, 0])
+        prefetch_resident(state.hybrid, events[row, 0])
+        _prefetch_person(model, state, events[row, 1])
+    if model.timetable.anyone_out[step]:
+        for row in range(rows[0], rows[1]):
+            prefetch_itinerary(model, state, events[row, 0], step)
+            prefetch_itinerary(model, state, events[row, 1], step)
 
 
 @inline

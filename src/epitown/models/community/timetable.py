@@ -1,6 +1,7 @@
 """What each kind of person does at every step of a run."""
 
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,12 @@ def roaming_steps(routine: Routine) -> range:
 
 
 def make_timetable(routine: Routine, day_kinds: Array) -> Timetable:
+    return _timetable(routine, day_kinds.astype(np.int8).tobytes())
+
+
+@lru_cache(maxsize=4)
+def _timetable(routine: Routine, days: bytes) -> Timetable:
+    day_kinds = np.frombuffer(days, np.int8)
     activity = np.ascontiguousarray(_day_plans(routine)[:, day_kinds].reshape(len(Lifestyle), -1))
     away = np.stack([activity == Activity.ATTEND, activity == Activity.ROAM], axis=1)
     before = np.zeros((*away.shape[:2], away.shape[2] + 1), np.int32)

@@ -46,7 +46,7 @@ def _list_people(model: Model, state: State) -> None:
             susceptible += 1
         elif model.course.stages[state.stage[person]]["infectiousness"] > 0:
             infectious += 1
-            state.on_the_street[-infectious] = person
+            state.on_the_street[len(state.stage) - infectious] = person
     counters = state.counters[0]
     counters["listed_susceptible"], counters["listed_infectious"], counters["lists_stale"] = (
         susceptible,

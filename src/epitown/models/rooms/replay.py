@@ -70,7 +70,7 @@ class Replay:
         """The floor plan now. With `output`, it is also written as a PNG."""
         from epitown.models.rooms.report.floor_plan import snapshot
         from epitown.models.rooms.tables.runs import rooms_table
-        from epitown.reporting.page import write_picture
+        from epitown.reporting.pictures import write_picture
         from epitown.reporting.style import styled
 
         simulation, temperatures = self._outbreak.simulation, self._outbreak.temperature

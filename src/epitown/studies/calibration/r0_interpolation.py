@@ -1,4 +1,4 @@
-"""From R0 to the transmission probability, by interpolation: solving costs as much as a hundred runs."""
+"""From R0 to the transmission probability by interpolation, where each point would need its own probe."""
 
 from collections.abc import Callable
 
@@ -17,11 +17,15 @@ _TAIL = 0.002
 
 
 def keys_that_move_it(scenario: Scenario, priors: Priors) -> list[str]:
-    """None if the probability is given, or the same for every point."""
+    """None if the probability is given, or if one probe serves every point."""
     model = model_of(scenario)
     keys = [key for key in priors.keys if key.partition(".")[0] in ("disease", *model.contact_tables)]
     solved = (scenario.disease.r0 or _R0 in keys) and "disease.transmission_probability" not in keys
-    return keys if solved and model.solves_r0 and scenario.disease.r0_method != "contacts" else []
+    return (
+        keys
+        if solved and keys != [_R0] and model.solves_r0 and scenario.disease.r0_method != "contacts"
+        else []
+    )
 
 
 class R0Interpolation:

@@ -9,10 +9,11 @@ from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import keys_ever_uncertain, resolve_arms
 from epitown.scenario.schema import Scenario
-from epitown.studies.arguments import changes, render, runner_for, world_for
+from epitown.studies.arguments import changes, runner_for, world_for
 from epitown.studies.compare.arms import run_arms
 from epitown.studies.compare.comparison import COMPARISON_FOLDER, Comparison, save_comparison
 from epitown.studies.compare.report import comparison_report
+from epitown.studies.rendering import render
 from epitown.world.world import World
 
 

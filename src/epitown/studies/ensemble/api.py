@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from epitown.defaults import DEFAULT_PRESET
 from epitown.files.paths import File
 from epitown.results.results import RESULTS_FOLDER, Keep, Results, read_results, save_results
 from epitown.scenario.files import resolve, stored_scenario
-from epitown.scenario.presets import DEFAULT_PRESET
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.studies.arguments import changes, render, runner_for, world_for
+from epitown.studies.arguments import changes, runner_for, world_for
 from epitown.studies.ensemble.study import run_ensemble
+from epitown.studies.rendering import render
 from epitown.world.world import World
 
 

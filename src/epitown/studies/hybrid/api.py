@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from epitown.defaults import HYBRID_PRESET
 from epitown.errors import InputError
 from epitown.files.paths import File
 from epitown.results.results import Keep
@@ -14,8 +15,6 @@ from epitown.studies.hybrid.report import hybrid_report
 from epitown.studies.hybrid.study import hybrid_grid, run_fidelity
 from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
-
-HYBRID_PRESET = "measles-hybrid-2020"
 
 
 def hybrid(

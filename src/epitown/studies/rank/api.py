@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from epitown.defaults import DEFAULT_PRESET
 from epitown.files.paths import File, path_of, paths_of
 from epitown.results.results import Keep
 from epitown.scenario.files import changes_from, flattened, resolve
-from epitown.scenario.presets import DEFAULT_PRESET
 from epitown.scenario.schema import Scenario
 from epitown.studies.arguments import changes, require_world, runner_for
 from epitown.studies.draws import at_stated_values

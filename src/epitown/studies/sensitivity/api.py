@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from epitown.defaults import DEFAULT_PRESET
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import Layer, refuse_overlap, resolve
-from epitown.scenario.presets import DEFAULT_PRESET
 from epitown.scenario.schema import Scenario
 from epitown.settings.uncertainty import parse_distribution
 from epitown.studies.arguments import by_key, changes, runner_for, world_for

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from epitown.defaults import DEFAULT_PRESET
 from epitown.errors import InputError
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import Layer, refuse_overlap, resolve
-from epitown.scenario.presets import DEFAULT_PRESET
 from epitown.scenario.schema import Scenario
 from epitown.studies.arguments import by_key, changes, runner_for, world_for
 from epitown.studies.study import STUDY_FOLDERS, Study, saved_study

@@ -16,8 +16,8 @@ from epitown.models.community.hybrid.intervention_effects import (
     would_pass,
 )
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
-from epitown.models.community.infection import enter_stage, log_case
-from epitown.models.community.state import Model, State
+from epitown.models.community.infection import enter_stage
+from epitown.models.community.state import Model, State, log_case
 
 _LOOK_AHEAD = 12
 

@@ -10,7 +10,7 @@ from epitown.engine.stages import infectious_steps, visits
 from epitown.kernels import Array
 from epitown.memo import Memo
 from epitown.models.community.hybrid.records import Units
-from epitown.models.community.prober import Prober
+from epitown.models.community.r0.prober import Prober
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import Model
 from epitown.models.community.timetable import Lifestyle
@@ -73,6 +73,7 @@ def _sample_infections(
         sources = np.concatenate(
             [prober.anybody(prober.people // 50 + 1), residents.members[picks.astype(int).ravel()]]
         )
-    log, sample = prober.exposures(sources, model.transmission)
+    log = prober.exposures(sources, model.transmission)
+    sample = log.source
     _, first = np.unique(sample * prober.people + log["person"], return_index=True)
     return sources[sample[first]], log["person"][first], log["setting"][first]

@@ -139,10 +139,12 @@ def _towns(towns: pl.DataFrame) -> str:
 
 def _transmission(results: Results[CommunitySettings]) -> str:
     summary, disease = results.summary, results.scenario.disease
+    is_solved = disease.r0 and disease.r0_method != "contacts"
     how = "as given" if disease.r0 is None else _METHODS[disease.r0_method].format(r0=disease.r0)
     return (
-        f"Measured R0 is {summary['measured_r0']:.3g}, and Re (R0 times the share not immune) "
-        f"{summary['re']:.3g}. People have {summary['contacts_per_step']:.1f} contacts a two-hour step, with "
+        f"{'R0' if is_solved else 'Measured R0'} is {summary['measured_r0']:.3g}, "
+        f"and Re (R0 times the share not immune) {summary['re']:.3g}. "
+        f"People have {summary['contacts_per_step']:.1f} contacts a two-hour step, with "
         f"{summary['contacts_per_day']:.1f} different people a day. Each contact transmits with "
         f"probability {summary['transmission_probability']:.3g}, {how}."
     )

@@ -10,7 +10,7 @@ from epitown.models.community.response import records
 from epitown.models.community.response.records import SHIELDED, WATCHED, Response
 from epitown.models.community.response.restrictions import AT_GATHERING, location
 from epitown.models.community.response.triggers import is_unfinished, unit_of
-from epitown.models.community.state import Model, State
+from epitown.models.community.state import Model, State, put_in_stage
 from epitown.models.community.timetable import Activity, Lifestyle
 from epitown.settings.values import STEPS_PER_DAY
 
@@ -107,7 +107,7 @@ def _remove_aborted(model: Model, state: State, first_case: int, days: Array) ->
     for case in range(first_case, end):
         person = state.log[case]["person"]
         if state.stage[person] == aborted_stage(model.course) and state.health[person]["case"] == case:
-            state.stage[person] = UNINFECTED
+            put_in_stage(state, person, UNINFECTED)
             state.health[person]["infections"] -= 1
             if len(days):
                 days[state.log[case]["step"] // STEPS_PER_DAY, NEW_CASES] -= 1

@@ -23,6 +23,7 @@ from epitown.world.vocabulary import MAX_AGE
 class Recorder:
     def __init__(self, simulation: Simulation, keep: Keep, summed: bool, peaks: bool) -> None:
         self._simulation, self._runner = simulation, Runner(simulation, peaks or keep != "summary")
+        self._runner.warm_up()
         self._geography = make_geography(simulation.world) if summed else None
         self._tally = empty_tally(simulation.world, self._geography) if self._geography else None
         self._ill_by_age = self._tally.ill_by_age if self._tally else np.zeros(MAX_AGE + 1, np.int64)

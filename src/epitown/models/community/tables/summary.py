@@ -36,7 +36,7 @@ def who_and_where(
     world: World, scenario: CommunitySettings, immune_chance: Array, tally: Tally
 ) -> dict[str, Any]:
     runs = scenario.runs
-    group = np.digitize(world.people["age"].to_numpy(), _AGE_GROUPS) - 1
+    group = (np.digitize(np.arange(256), _AGE_GROUPS) - 1)[world.people["age"].to_numpy()]
     people, cases, immune = (
         np.bincount(group, weights, len(_AGE_GROUPS))
         for weights in (
@@ -88,8 +88,10 @@ def contact_matrix(simulation: Simulation) -> dict[str, Any]:
     """Distinct people met in a day, by the age band of the respondent (rows) and of the contact."""
     survey, ages = simulation.transmission.contacts, simulation.world.people["age"].to_numpy()
 
+    band_of_age = np.digitize(np.arange(ages.max() + 1), _CONTACT_BANDS) - 1
+
     def band(people: Array) -> Array:
-        return np.digitize(ages[people], _CONTACT_BANDS) - 1
+        return np.asarray(band_of_age[ages[people]])
 
     respondent, count = band(survey.respondents), len(_CONTACT_BANDS)
     met = cross_tally(respondent[survey.met[0]], band(survey.met[1]), (count, count))

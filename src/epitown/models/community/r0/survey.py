@@ -6,15 +6,15 @@ import numpy as np
 
 from epitown.engine.stages import make_course
 from epitown.kernels import Array
-from epitown.models.community.prober import WEEK, Prober
+from epitown.models.community.r0.prober import WEEK, Prober, distinct
 from epitown.models.community.settings import Routine
 from epitown.models.community.state import Model
 from epitown.settings.disease import Disease, Stage
 from epitown.settings.values import STEPS_PER_DAY
 
-_CONTACTS_TO_SURVEY = 300_000
+_CONTACTS_TO_SURVEY = 130_000
 # Whoever a certain one-day infection would reach is a contact.
-_ONE_DAY = Disease(
+ONE_DAY = Disease(
     transmission_probability=1,
     stages=(Stage(name="out", distribution="fixed", mean_days=1, infectiousness=1), Stage(name="done")),
 )
@@ -35,20 +35,17 @@ class ContactSurvey:
 
 def survey_contacts(model: Model, routine: Routine, contacts: int = _CONTACTS_TO_SURVEY) -> ContactSurvey:
     """Ask enough people to record about this many contacts."""
-    prober = Prober(model._replace(course=make_course(_ONE_DAY, STEPS_PER_DAY)), routine, seed=3)
+    prober = Prober(model._replace(course=make_course(ONE_DAY, STEPS_PER_DAY)), routine, seed=3)
     pilot = prober.anybody(10 * WEEK)
-    work_each = len(prober.exposures(pilot, 1, whole_days=True)[0]) / len(pilot) + (
+    work_each = len(prober.exposures(pilot, 1, whole_days=True).source) / len(pilot) + (
         prober.people / 10 if model.streets else 0
     )
     respondents = prober.anybody(WEEK * max(int(contacts / (work_each + 10) / WEEK), 20))
-    log, respondent = prober.exposures(respondents, 1, whole_days=True)
-    pairs = respondent * prober.people + log["person"]
-    meetings = _distinct(pairs * STEPS_PER_DAY + log["step"] % STEPS_PER_DAY)
+    log = prober.exposures(respondents, 1, whole_days=True)
+    pairs = log.source * prober.people + log["person"]
+    meetings, _ = distinct(pairs * STEPS_PER_DAY + log["step"] % STEPS_PER_DAY)
+    pairs = meetings // STEPS_PER_DAY
     per_step = len(meetings) / len(respondents) / STEPS_PER_DAY
-    return ContactSurvey(respondents, per_step, np.divmod(_distinct(pairs), prober.people))
-
-
-def _distinct(numbers: Array) -> Array:
-    """Several times as fast as `np.unique`, which hashes."""
-    ordered = np.sort(numbers)
-    return ordered[np.diff(ordered, prepend=-1) > 0]
+    return ContactSurvey(
+        respondents, per_step, np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], prober.people)
+    )

@@ -1,0 +1,4 @@
+"""What a command runs if it is given no scenario."""
+
+DEFAULT_PRESET = "measles"
+HYBRID_PRESET = "measles-hybrid-2020"

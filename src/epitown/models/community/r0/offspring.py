@@ -1,0 +1,73 @@
+"""How many a typical case infects, at every transmission probability up to one, from a single probe.
+
+An exposure at probability p would also have happened at f x p, with chance f. So somebody who is exposed k
+times in the probe would be infected with chance 1 - (1 - f)^k, and only those counts need be kept.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epitown.kernels import Array
+from epitown.models.community.r0.prober import Prober, distinct
+from epitown.world.sampling import tally
+
+_PRECISION = 0.006  # the standard error to aim for, as a share
+_ROUGH_SOURCES, _FIRST_SOURCES, _MOST_SOURCES = 100, 500, 60_000
+_MOST_REPEATS = 255  # more exposures of one person count as this many
+_FRACTIONS = np.geomspace(2**-16, 1, 193)
+_USUAL_FRACTION = 0.5
+
+
+@dataclass(frozen=True)
+class OffspringCurve:
+    probabilities: Array
+    offspring: Array
+
+    def at(self, probability: float) -> float:
+        """Far enough down, the curve is a straight line through 0."""
+        return probability * float(
+            np.interp(probability, self.probabilities, self.offspring / self.probabilities)
+        )
+
+    def probability_for(self, r0: float) -> float:
+        """Infinite if the probe's own probability is too low."""
+        if r0 > self.offspring[-1]:
+            return math.inf
+        rising = np.maximum.accumulate(self.offspring)
+        return r0 * float(np.interp(r0, rising, self.probabilities / rising))
+
+
+def probe_offspring(prober: Prober, probability: float, precise: bool) -> OffspringCurve:
+    """A typical case is somebody whom a random person infected. The first few tell how many it takes."""
+    infections, cases, variation = _sample(prober, probability, _FIRST_SOURCES if precise else _ROUGH_SOURCES)
+    if precise and (more := min(round(variation / _PRECISION**2), _MOST_SOURCES) - _FIRST_SOURCES) > 0:
+        more_infections, more_cases, _ = _sample(prober, probability, more)
+        infections, cases = infections + more_infections, cases + more_cases
+    return OffspringCurve(probability * _FRACTIONS, infections / np.maximum(cases, 1e-300))
+
+
+def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array, float]:
+    """Expected infections and cases at each fraction, and a case's squared coefficient of variation."""
+    _, infected, repeats = _exposed(prober, prober.anybody(size // 3 + 1), probability)
+    if not len(infected):
+        return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES
+    chosen = prober.representative(infected, size)
+    source, _, passed_on = _exposed(prober, infected[chosen], probability)
+    most = int(max(repeats.max(), passed_on.max(initial=0))) + 1
+    chance = 1 - (1 - _FRACTIONS[:, None]) ** np.arange(most)
+    pairs = tally(repeats[chosen][source], passed_on, (most, most))
+    # Neighbours are in the same stratum, so their differences leave out what stratifying removes.
+    each = np.bincount(source, 1 - _USUAL_FRACTION**passed_on, size)
+    variation = float((np.diff(each) ** 2).mean() / 2 / max(each.mean(), 1 / size) ** 2)
+    cases = chance @ np.bincount(repeats[chosen], minlength=most)
+    return ((chance @ pairs) * chance).sum(axis=1), cases, variation
+
+
+def _exposed(prober: Prober, sources: Array, probability: float) -> tuple[Array, Array, Array]:
+    """For each source and each person whom they expose: its position, that person, and how many times."""
+    log = prober.exposures(sources, probability)
+    pairs, repeats = distinct(log.source * prober.people + log["person"])
+    source, person = np.divmod(pairs, prober.people)
+    return source, person, np.minimum(repeats, _MOST_REPEATS)
