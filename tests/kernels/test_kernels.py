@@ -92,7 +92,7 @@ def test_with_nowhere_to_keep_it_a_kernel_still_runs_and_says_so(doubling, tmp_p
 
 def test_a_warm_run_loads_no_compiler_and_no_library_that_it_does_not_use():
     heavy = "numba", "scipy", "matplotlib", "pyproj", "pyogrio", "pandas", "rich"
-    script = f"import sys, epitown; epitown.run(runs=100); print([name for name in {heavy} if name in sys.modules])"
+    script = f"import sys, epitown; epitown.run(runs=100); print([*set({heavy}) & set(sys.modules)])"
     for _ in range(2):
         done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout == "[]\n"

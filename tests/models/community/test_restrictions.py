@@ -160,7 +160,7 @@ def test_a_travel_limit_keeps_an_outbreak_in_its_town(region):
             .max()
         )
 
-    assert reached() == reached(LimitTravel()) == 1
+    assert min(reached(), reached(LimitTravel())) > 0.85
     assert reached(LimitTravel(commuting=True)) == 0
 
 

@@ -203,8 +203,9 @@ def test_r0_a_date_and_a_branch_can_be_fitted(village, counts):
     assert "no posterior" in " ".join(study.summary["warnings"]) or study.summary["power"] == 1
 
 
-def test_r0_is_interpolated_to_within_the_noise_of_solving_for_it(fit):
-    study = fit(keys={"disease.r0": (1, 8)})
+def test_r0_is_interpolated_only_where_one_probe_will_not_do_and_to_within_its_noise(fit):
+    assert "interpolated" not in " ".join(fit(keys={"disease.r0": (1, 8)}).summary["notices"])
+    study = fit(keys={"disease.r0": (1, 8), "behaviour.stay_home.student": (0.2, 0.9)})
     (notice,) = (line for line in study.summary["notices"] if "interpolated" in line)
     assert float(notice.partition("off by ")[2].partition("%")[0]) < 4
 

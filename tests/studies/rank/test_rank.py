@@ -135,7 +135,7 @@ def test_towns_that_fail_are_reported_and_the_rest_finish(tmp_path):
 
 def test_build_settings_reach_every_town(towns, ranking):
     study = epitown.rank(**towns, runs=1, seed=3, settings=GIVEN_P | {"class_size_people": 1})
-    fewer, usual = (each.table.sort("town")["contacts_per_day"] for each in (study, ranking))
+    fewer, usual = (each.table.sort("town")["contacts_per_step"] for each in (study, ranking))
     assert (fewer < usual).all()
 
 

@@ -62,7 +62,8 @@ def naive_forecast(fit: pl.DataFrame, rng: np.random.Generator) -> NDArray[np.in
     changes = np.concatenate([np.diff(rates), -np.diff(rates)])
     steps = np.rint((starts[seen:] - starts[seen - 1]) / np.median(np.diff(starts))).astype(int).clip(1)
     walks = np.cumsum(rng.choice(changes, (_DRAWS // 2, steps.max())), axis=1)[:, steps - 1]
-    return np.asarray(np.rint(np.maximum(rates[-1] + np.vstack([walks, -walks]), 0) * days[seen:]), np.int64)
+    walks = np.vstack([walks, -walks, 0 * walks[:1]])  # the last makes no change the median, as it should be
+    return np.asarray(np.rint(np.maximum(rates[-1] + walks, 0) * days[seen:]), np.int64)
 
 
 def crps(counts: NDArray[Any], observed: NDArray[Any]) -> Floats:

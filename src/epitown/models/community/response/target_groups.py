@@ -61,6 +61,7 @@ def _members(response: Response, model: Model, number: int, unit: int, circle: i
         if not measure["contacts"]:
             return unit, unit + 1, _PEOPLE
         has_it = who["lifestyle"] == (Lifestyle.WORKER if circle == Contact.WORK else Lifestyle.PUPIL)
+        has_it &= who["circle"] >= 0
         if not measure["contacts"] >> circle & 1 or not (has_it or circle == Contact.HOUSEHOLD):
             return 0, 0, _PEOPLE
         if circle == Contact.HOUSEHOLD:
