@@ -27,6 +27,8 @@ class Source(BaseHTTPRequestHandler):
             if address.path == "/census.csv"
             else self.answer(address.path, dict(parse_qsl(address.query)))
         )
+        if fault == "last":
+            body["properties"]["exceededTransferLimit"] = False
         if isinstance(fault, dict | bytes):
             body = fault
         body = body if isinstance(body, bytes) else json.dumps(body).encode()

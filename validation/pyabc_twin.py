@@ -10,6 +10,7 @@ import polars as pl
 import pyabc
 
 import epitown
+from epitown.files.paths import source_of
 from epitown.running.world_cache import WorldCache
 from epitown.studies.calibration.observation_model import Detail, grouped, log_chances
 from epitown.studies.calibration.plan import make_plan
@@ -35,7 +36,7 @@ def fit_with_pyabc(scenario, observed, fit, world, settings, particles, most_run
     """On one thread, with uniform priors. Each parameter is a key's quantile."""
     own = {key.partition(".")[2]: value for key, value in settings.items() if key.startswith("observation.")}
     rest = {key: value for key, value in settings.items() if not key.startswith("observation.")}
-    observation, data = Observation(**own), read_observed(observed, Reading(), [])
+    observation, data = Observation(**own), read_observed(source_of(observed, "observed"), Reading(), [])
     plan = make_plan(epitown.load_scenario(scenario, rest), data, fit, observation, None, False, [])
     priors, cache, times = plan.priors, WorldCache.of(world, [plan.scenario]), []
     trials, counts = (

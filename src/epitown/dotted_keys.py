@@ -31,7 +31,7 @@ def parse_value(text: str) -> Any:
     """TOML, or else bare text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (RecursionError, ValueError):
         return text
 
 

@@ -107,7 +107,6 @@ def test_presets_are_listed_and_printed(command):
         (["run", "--workers", "0"], "--workers"),
         (["run", "--keep", "all"], "summary, series, cases"),
         (["run", "--world", "nowhere"], "does not exist"),
-        (["run", "-o", "."], "current folder"),
         (["build", "--census", "missing.csv", "-o", "w"], "missing.csv"),
         (["build", "--census", "x.csv", "--set", "class_size=3", "-o", "w"], "class_size_people"),
         (["run", ".."], "--world .."),

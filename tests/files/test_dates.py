@@ -5,6 +5,7 @@ import datetime
 import pytest
 
 from epitown import InputError
+from epitown.files.column_map import ColumnMap
 from epitown.files.dates import read_dates
 from epitown.files.tables import read_table
 from epitown.models.vector.readers.age_sex import read_age_sex
@@ -60,9 +61,9 @@ def test_the_whole_column_settles_the_order(tmp_path):
 def test_a_bad_age_table_is_explained(tmp_path, rows, message):
     (tmp_path / "t.csv").write_text(f"age,male,female\n{rows}")
     with pytest.raises(InputError, match=message):
-        read_age_sex(tmp_path / "t.csv")
+        read_age_sex(tmp_path / "t.csv", ColumnMap(""))
 
 
 def test_the_philippine_table_loads_as_published(ireland):
-    rows = read_age_sex(ireland.OBSERVED / "philippines_2010_age_sex.csv").rows
+    rows = read_age_sex(ireland.OBSERVED / "philippines_2010_age_sex.csv", ColumnMap("")).rows
     assert rows["male"].sum() + rows["female"].sum() == pytest.approx(93.97e6, rel=0.001)

@@ -1,20 +1,32 @@
 """An ordinary table gives the same cells however it was saved."""
 
 import csv
+import gzip
 import io
 import zipfile
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from epitown import InputError
+from epitown.files.column_map import ColumnMap, read_mapped
 from epitown.files.maps import read_map
+from epitown.files.paths import source_of
 from epitown.files.tables import read_table
 
 COLUMNS = {"name": ["Town Name"], "people": ["people"], "lat": ["lat"]}
 CLEAN = 'Town Name,People,Lat\nDún Laoghaire,"1,260",53.29\nCobh,7,51.85\n'
+
+
+def zipped(members):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, text in members.items():
+            archive.writestr(zipfile.ZipInfo(name), text)
+    return content.getvalue()
 
 
 def read(tmp_path, content, notices=None):
@@ -39,6 +51,14 @@ def read(tmp_path, content, notices=None):
         "sep=;\nTown Name;People;Lat\nDún Laoghaire;1.260;53,29\nCobh;7;51,85",
         " TOWN  NAME \tpeople\tLAT\t\n Dún Laoghaire\xa0\t1\xa0260\t53.29\t\nCobh\t7.0\t51.85\n",
         'Lat, People, Town Name\n53.29, "1,260", Dún Laoghaire\n51.85, 7, Cobh\n',
+        CLEAN.replace("Lat\n", "Lat\nName of the town,Persons usually resident,Degrees north\n"),
+        CLEAN.replace("Lat\n", "Lat\n,persons,\n"),
+        "Town Name,People [note 1],Lat*\nDún Laoghaire [note 2],1260†,53.29[a]\nCobh,7¹,51.85 (p)\n",
+        '[["Town Name","People","Lat"],\n["Dún Laoghaire","1260",53.29],["Cobh",7,"51.85"]]',
+        '{"data": [{"Town Name": "Dún Laoghaire", "People": 1260, "Lat": 53.29},'
+        '{"Lat": 51.85, "People": 7.0, "Town Name": "Cobh", "other": null}]}',
+        gzip.compress(CLEAN.encode(), mtime=0),
+        zipped({"a/table.csv": CLEAN, "notes.csv": "about\nit", "__MACOSX/._table.csv": "\0"}),
         "Town Name,People,Lat\nDún Laoghaire,1260.000,53.29\nCobh,7.000,51.85\n",
     ],
 )
@@ -201,3 +221,38 @@ def test_a_huge_file_and_an_archive_bomb_are_refused_at_once(tmp_path, monkeypat
     monkeypatch.setattr("epitown.files.limits.MOST_FILE_BYTES", 10)
     with pytest.raises(InputError, match="is the most"):
         read(tmp_path, CLEAN)
+
+
+def test_headers_that_differ_only_between_digits_are_different_columns(tmp_path):
+    columns = {name: [name] for name in ("Age_5_9", "Age_59", "85", "85+", "MMR", "MMR %")}
+    (tmp_path / "t.csv").write_text("age 5-9,85+,MMR %\n1,2,3")
+    assert list(read_table(tmp_path / "t.csv", columns, []).headers) == ["Age_5_9", "85+", "MMR %"]
+    (tmp_path / "t.csv").write_text(",".join(columns) + "\n1,2,3,4,5,6")
+    assert read_table(tmp_path / "t.csv", columns, []).cells.row(0) == tuple("123456")
+
+
+@pytest.mark.parametrize("first", ["Doon,suppressed,suppressed", "Doon,many,51", "Doon,x,c"])
+def test_a_first_row_with_bad_cells_is_not_taken_for_labels(tmp_path, first):
+    assert read(tmp_path, CLEAN.replace("Lat\n", f"Lat\n{first}\n")).text("name")[0] == "Doon"
+
+
+def test_data_frames_read_like_files_and_a_decimal_is_never_thousands():
+    cells = {"Town Name": ["Cobh", None, "Total"], "People": [1260.0, 12.345, 0], "Lat": [51.85, np.nan, 0]}
+    for frame in (pl.LazyFrame(cells, strict=False), pd.DataFrame(cells).set_index("Town Name")):
+        table = read_table(source_of(frame, "towns"), COLUMNS, [])
+        assert table.cells.rows() == [("Cobh", "1260.0", "51.85"), (None, "12.345", None)]
+        with pytest.raises(InputError, match="the towns table, row 2, column 'People'"):
+            table.counts("people")
+
+
+def test_a_column_map_chooses_a_sheet_and_rows(tmp_path):
+    book = write_workbook(tmp_path / "a.xlsx", north=SHEET, south=[*SHEET, ["Doon", 5, 52], ["Bray", 9, 53]])
+
+    def names(**section):
+        return read_mapped(book, COLUMNS, ColumnMap.of(section, "[towns]"), []).text("name")
+
+    assert names(sheet="South", where={"lat": [52, 53], "Town Name": "doon"}) == ["Doon"]
+    with pytest.raises(InputError, match="Did you mean 'Doon'"):
+        names(sheet="south", where={"Town Name": "Dooon"})
+    with pytest.raises(InputError, match="no sheet 'west'"):
+        names(sheet="west")

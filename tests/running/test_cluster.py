@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
 from polars.testing import assert_frame_equal
@@ -79,6 +80,22 @@ def test_workers_with_another_build_are_refused(cluster, village, monkeypatch):
     monkeypatch.setattr(executor, "source_digest", lambda: "another")
     with pytest.raises(InputError, match="another build"):
         epitown.sweep("measles", GRID, world=village, runs=5, scheduler=cluster.address)
+
+
+def test_workers_paused_for_memory_are_not_waited_on_for_ever(village, monkeypatch, tmp_path):
+    monkeypatch.setattr(executor, "_PATIENCE_SECONDS", 1)
+    for key, value in (("PAUSE", "0.0001"), ("SPILL", "False"), ("TARGET", "False")):
+        monkeypatch.setenv(f"DASK_DISTRIBUTED__WORKER__MEMORY__{key}", value)
+    with local_cluster(tmp_path, workers=0) as short:
+        short.start("worker", short.address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
+        while (
+            "Pausing worker" not in (tmp_path / "1.log").read_text()
+            or "Registered" not in (tmp_path / "1.log").read_text()
+        ):
+            assert short.processes[1].poll() is None
+            time.sleep(0.1)
+        with pytest.raises(InputError, match="paused for want of memory"):
+            epitown.run(world=village, runs=5000, scheduler=short.address)
 
 
 def test_a_worker_killed_mid_study_changes_nothing(cluster, village, monkeypatch, tmp_path):

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,8 @@ from epitown import InputError
 from epitown.cli.main import execute
 from tests.helpers import write_towns
 from validation.mock_source import mock_source
+
+BUSY = {"error": {"code": 400, "message": "Unable.", "details": ["Too many features"]}}
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +69,8 @@ def test_a_passing_fault_is_tried_again(server, fault):
         ({1: b"<html>Please log in</html>"}, "not the census table", []),
         ({2: {"error": {"code": 499, "message": "Token Required"}}}, "Token Required", ["ie-2022.csv"]),
         ({5: {"features": []}}, "2 of its 5 areas", ["ie-2022.csv"]),
-        ({3: {"count": 4}}, "no polygon for 1 census areas", ["ie-2022.csv"]),
+        ({3: {"count": 2}, 4: "last"}, "no polygon for 3 census areas", ["ie-2022.csv"]),
+        (dict.fromkeys((2, 3, 4), BUSY), "Unable. Too many features", ["ie-2022.csv"]),
     ],
 )
 def test_a_lasting_fault_is_named_and_nothing_unchecked_is_kept(server, faults, named, kept):
@@ -91,3 +95,19 @@ def test_an_unknown_source_asks_nothing_of_anybody(server):
     with pytest.raises(InputError, match="Use one of: ie-2022"):
         epitown.fetch("ie-2021")
     assert server.asked == []
+
+
+@pytest.mark.parametrize(
+    "faults", [{3: {"count": 2}}, {2: {"fields": [{"name": "FID", "type": "esriFieldTypeOID"}]}}, {4: BUSY}]
+)
+def test_a_short_count_an_unnamed_id_and_an_error_in_the_body_lose_no_area(server, faults):
+    server.faults = faults
+    assert epitown.build(source="ie-2022").areas.height == 5
+
+
+def test_a_quota_is_waited_out(server, monkeypatch):
+    details = ["API calls quota exceeded (6001 request units)! Retry after 60 sec."]
+    server.faults = {4: {"error": {"code": 429, "message": "Too many requests.", "details": details}}}
+    monkeypatch.setattr("epitown.files.web.time", SimpleNamespace(sleep=(waits := []).append))
+    epitown.fetch("ie-2022")
+    assert waits == [60]

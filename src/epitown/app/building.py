@@ -10,7 +10,8 @@ from epitown.files.maps import read_map
 from epitown.progress import note_progress
 from epitown.reporting.worlds import world_line
 from epitown.world.api import build
-from epitown.world.readers.areas import Atlas, Choice
+from epitown.world.readers.areas import Atlas
+from epitown.world.readers.names import Choice
 from epitown.world.sources import SourceFiles
 
 

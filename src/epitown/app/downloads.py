@@ -8,7 +8,7 @@ import polars as pl
 
 from epitown.app.results import ResultView
 from epitown.errors import InputError
-from epitown.files.folders import write_csv
+from epitown.files.writing import write_csv
 from epitown.outputs.report import report_of
 from epitown.results.results import Results
 from epitown.settings.toml import to_toml

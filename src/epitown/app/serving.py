@@ -2,9 +2,13 @@
 
 import socket
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from epitown.errors import InputError, needs_extra
 from epitown.progress import say
+
+if TYPE_CHECKING:
+    import uvicorn
 
 PORT = 8765
 
@@ -48,4 +52,24 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         config = uvicorn.Config(make_app(folder, host), log_level="warning", timeout_graceful_shutdown=1)
         with compiling_ahead(every_preset=True):
-            uvicorn.Server(config).run([listener])
+            _run(uvicorn.Server(config), listener)
+
+
+def _run(server: "uvicorn.Server", listener: socket.socket) -> None:
+    import asyncio
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        server.run([listener])
+        return
+    # A notebook's thread has an event loop already, so the server needs one of its own.
+    with ThreadPoolExecutor(1) as pool:
+        serving = pool.submit(server.run, [listener])
+        try:
+            while not serving.done():
+                wait([serving], 0.1)
+        except KeyboardInterrupt:
+            server.should_exit = True
+        serving.result()

@@ -40,6 +40,8 @@ def calibrate(
         str | None, Option(metavar="day-first|month-first", help="By default, as the dates show.")
     ] = None,
     sum_rows: Annotated[bool, Option("--sum-rows", help="Add up the rows of one date.")] = False,
+    cumulative: Annotated[bool, Option("--cumulative", help="The counts are running totals.")] = False,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook to read.")] = None,
     until: Annotated[
         str | None, Option(metavar="DATE", help="Fit up to this day, and score the forecast of the rest.")
     ] = None,
@@ -69,6 +71,8 @@ def calibrate(
         period_ending=period_ending,
         date_order=date_order,
         sum_rows=sum_rows,
+        cumulative=cumulative,
+        sheet=sheet,
         until=until,
         budget=budget,
         minutes=minutes,

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 import epitown
-from epitown.cli.options import Assignments, ColumnMap, LookupFile, SchoolFiles
+from epitown.cli.options import Assignments, ColumnsFile, LookupFile, SchoolFiles
 from epitown.cli.simulating import USE_HELPERS
 from epitown.studies.compile_ahead import compiling_ahead
 
@@ -30,17 +30,21 @@ def build(
         Option(metavar="FILE", help="A map of the areas. Without one, only people and households are made."),
     ] = None,
     source: Annotated[str | None, Option(metavar="NAME", help="Download both, as for ie-2022.")] = None,
-    columns: ColumnMap = None,
+    columns: ColumnsFile = None,
     people: Annotated[
         Path | None, Option(metavar="FILE", help="Your own table of people, in place of a census.")
     ] = None,
+    households: Annotated[Path | None, Option(metavar="FILE", help="Where their homes are.")] = None,
     places: Annotated[Path | None, Option(metavar="FILE", help="Their schools and workplaces.")] = None,
     schools: SchoolFiles = None,
     land_use: Annotated[Path | None, Option(metavar="FILE", help="A land-use map.")] = None,
     lookup: LookupFile = None,
     commuting: Annotated[Path | None, Option(metavar="FILE", help="Flows to work and school.")] = None,
-    town: Annotated[str | None, Option(metavar="NAME", help="Build this town.")] = None,
-    division: Annotated[str | None, Option(metavar="NAME", help="Build this electoral division.")] = None,
+    town: Annotated[list[str] | None, Option(metavar="NAME", help="Build this town. Repeatable.")] = None,
+    division: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Build this division, or all whose name or id starts so. Repeatable."),
+    ] = None,
     county: Annotated[
         str | None,
         Option(metavar="NAME", help="Build this county, or say which one the town or division is in."),
@@ -59,6 +63,7 @@ def build(
             source=source,
             columns=columns,
             people=people,
+            households=households,
             places=places,
             schools=schools or (),
             land_use=land_use,

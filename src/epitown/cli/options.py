@@ -16,7 +16,7 @@ Assignments = Annotated[
 ResultsFolder = Annotated[Path, Argument(help="A folder of results.")]
 CensusFiles = Annotated[list[Path], Option(metavar="FILE...", help="Census tables, as published.")]
 SchoolFiles = Annotated[list[Path] | None, Option(metavar="FILE", help="A school list. Repeatable.")]
-ColumnMap = Annotated[
+ColumnsFile = Annotated[
     str | None, Option(metavar="MAP.toml", help="Which columns hold what, for other files.")
 ]
 LookupFile = Annotated[Path | None, Option(metavar="FILE", help="Each map area's census row and population.")]

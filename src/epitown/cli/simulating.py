@@ -77,7 +77,7 @@ def simulating(
             with _helpers(given["workers"]):
                 from epitown.cli.output import show_summary
                 from epitown.dotted_keys import parse_assignments
-                from epitown.files.folders import REPORT_FILE
+                from epitown.files.swap import REPORT_FILE
                 from epitown.studies.rendering import before_drawing
 
                 with before_drawing(show_summary):

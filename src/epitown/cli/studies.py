@@ -8,7 +8,7 @@ from typer import Option, Typer
 import epitown
 from epitown.cli.options import (
     CensusFiles,
-    ColumnMap,
+    ColumnsFile,
     LookupFile,
     ScenarioName,
     SchoolFiles,
@@ -72,7 +72,7 @@ def rank(
     schools: SchoolFiles = None,
     coverage: Annotated[Path | None, Option(metavar="FILE", help="Vaccine coverage by town or area.")] = None,
     lookup: LookupFile = None,
-    columns: ColumnMap = None,
+    columns: ColumnsFile = None,
     county: Annotated[str | None, Option(metavar="NAME", help="Only the towns of this county.")] = None,
     **options: Any,
 ) -> None:

@@ -1,8 +1,10 @@
 """School days, school holidays and days off, on a real calendar."""
 
+import warnings
 from datetime import date, timedelta
 from enum import IntEnum
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from dateutil.easter import easter
@@ -11,7 +13,8 @@ from numpy.typing import NDArray
 from epitown.errors import InputError
 from epitown.settings.calendar import Calendar
 
-_SATURDAY = 5
+if TYPE_CHECKING:
+    from holidays import HolidayBase
 
 
 class DayKind(IntEnum):
@@ -33,14 +36,37 @@ def _day_kinds(start: date, days: int, calendar: Calendar, country: str) -> NDAr
         for year in years:
             first, last = school_break(name, year)
             kinds[(dates >= np.datetime64(first)) & (dates <= np.datetime64(last))] = DayKind.SCHOOL_HOLIDAY
-    days_off = _public_holidays(calendar.country or country, years) if calendar.public_holidays else []
-    kinds[~np.is_busday(dates, holidays=days_off)] = DayKind.DAY_OFF
+    own = _calendar_of(calendar.country or country, years, calendar.public_holidays)
+    days_off = np.array(list(own) if calendar.public_holidays else [], "datetime64[D]")
+    kinds[np.isin(dates, days_off) | np.array([own.is_weekend(day) for day in dates.tolist()])] = (
+        DayKind.DAY_OFF
+    )
     return kinds
 
 
-def term_weeks(days: int) -> NDArray[np.int8]:
-    """Plain weeks from a Monday, with no holidays."""
-    return np.where(np.arange(days) % 7 < _SATURDAY, DayKind.TERM, DayKind.DAY_OFF).astype(np.int8)
+def working_days(start: date, calendar: Calendar, country: str) -> int:
+    """In a week with no holiday."""
+    plain = calendar.model_copy(update={"school_holidays": (), "public_holidays": False})
+    return int((_day_kinds(start, 7, plain, country) == DayKind.TERM).sum())
+
+
+def term_weeks(days: int, working: int = 5) -> NDArray[np.int8]:
+    """Plain weeks from their first working day, with no holidays."""
+    return np.where(np.arange(days) % 7 < working, DayKind.TERM, DayKind.DAY_OFF).astype(np.int8)
+
+
+def country_code(country: str) -> str:
+    """IE for ie or IRL, and GB-ENG for GBR-ENG."""
+    code, dash, part = country.upper().partition("-")
+    if len(code) == 3:
+        from holidays.registry import COUNTRIES
+
+        code = next((each[1] for each in COUNTRIES.values() if code in each[2:]), code)
+    return code + dash + part
+
+
+def has_calendar(country: str) -> bool:
+    return type(_calendar_of(country, range(0), False)).__name__ != "HolidayBase"
 
 
 def school_break(name: str, year: int) -> tuple[date, date]:
@@ -73,14 +99,18 @@ def _in_year(month_and_day: str, year: int) -> date:
 
 
 @lru_cache(maxsize=16)
-def _public_holidays(country: str, years: range) -> list[date]:
+def _calendar_of(country: str, years: range, needs_holidays: bool) -> "HolidayBase":
     import holidays
 
     try:
-        code, _, part = country.upper().partition("-")
-        return list(holidays.country_holidays(code, part or None, years=years))
-    except NotImplementedError as error:
+        code, _, part = country_code(country).partition("-")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about years beyond its tables
+            return holidays.country_holidays(code, part or None, years=years, expand=False)
+    except (AttributeError, NotImplementedError, TypeError) as error:
+        if not needs_holidays:
+            return holidays.HolidayBase()
         raise InputError(
             f"calendar.country = '{country}' has no known public holidays. "
-            "Use an ISO code such as IE or GB-ENG, or set calendar.public_holidays = false."
+            "Use an ISO code such as IE, IRL or GB-ENG, or set calendar.public_holidays = false."
         ) from error

@@ -1,23 +1,42 @@
 """Output folders: written whole or not at all, and never over somebody else's files."""
 
-import glob
-import hashlib
-import json
+import re
 import shutil
-import uuid
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
-from typing import IO, Any
+from typing import Any, TypeVar, cast
 
 import polars as pl
 
 from epitown.errors import InputError
+from epitown.files.locks import locked
+from epitown.files.paths import path_of, usable_path
+from epitown.files.swap import (
+    DRAFT,
+    UNFINISHED,
+    commit,
+    files_in,
+    finish,
+    hash_of,
+    is_unfinished,
+    is_waiting,
+    read_json,
+)
+from epitown.files.writing import write_json
+from epitown.forks import refuse_if_forked
 from epitown.version import __version__
 
-REPORT_FILE = "report.html"
-UNFINISHED = "epitown-unfinished"  # inside an output folder, until its study ends
+_WAIT_SECONDS = 10  # for another process to finish its swap
+# What systems and other programs leave in any folder.
+_LITTER = re.compile(
+    r"(?i)\.ds_store|\._.*|thumbs\.db|desktop\.ini|\.directory|\.localized|icon\r|lost\+found|\.trash.*|\.nfs.*"
+    r"|\$recycle\.bin|system volume information|\.spotlight-v100|\.fseventsd|\.git(keep|ignore)"
+    rf"|\.ipynb_checkpoints|\.epitown-.*|{UNFINISHED}"
+)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @dataclass(frozen=True)
@@ -30,22 +49,28 @@ class FolderFormat:
     made_by: str
 
     def holds(self, folder: Path) -> bool:
+        self._finish_swap(folder)
         return self._index(folder) is not None
 
-    def read_index(self, folder: Path) -> dict[str, Any]:
+    def read_index(self, folder: Path, needs: Sequence[str] = ()) -> dict[str, Any]:
+        self._finish_swap(folder)
         index = self._index(folder)
         if index is None and (folder / UNFINISHED).is_dir():
             raise InputError(f"The study in {folder} is unfinished. Run its command again to finish it.")
         if index is None:
             cause = f"it has no readable {self.index}" if folder.exists() else "it does not exist"
             raise InputError(
-                f"{folder} is not an epitown {self.name} folder: {cause}. "
-                f"Name a folder that `{self.made_by}` wrote."
+                f"{folder} is not an epitown {self.name} folder: {cause}. Name a folder that "
+                f"`{self.made_by}` wrote."
             )
         if index["format_version"] > self.version:
             raise InputError(
                 f"{folder} has format version {index['format_version']}, from a later epitown than this "
                 f"one ({__version__}). Upgrade epitown to open it."
+            )
+        for key in (key for key in needs if key not in index):
+            raise InputError(
+                f"{folder / self.index} has no '{key}'. Restore it, or run `{self.made_by}` again."
             )
         return index
 
@@ -53,133 +78,88 @@ class FolderFormat:
         try:
             with path.open("rb") as file:
                 return pl.scan_parquet(file).drop(without).collect()
-        except (OSError, pl.exceptions.PolarsError) as error:
-            raise InputError(f"{path} is missing or damaged. Run `{self.made_by}` again.") from error
+        except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+            raise self.damaged(path) from error
 
-    def edited(self, folder: Path, index: dict[str, Any]) -> dict[str, str]:
-        """The scenario files that have changed since they were written, and their hashes now."""
-        written = index.get("scenario_hashes", {})
-        now = {name: _hash(folder / name) for name in written if (folder / name).is_file()}
-        return {name: digest for name, digest in now.items() if digest != written[name]}
+    def damaged(self, path: Path) -> InputError:
+        return InputError(f"{path} is missing or damaged. Run `{self.made_by}` again.")
 
-    def check_writable(self, folder: Path) -> None:
-        """Refuse a folder that is not ours to replace. Cheap, so call it before long work."""
-        target = folder.resolve()
-        if Path.cwd().is_relative_to(target):
-            raise InputError(f"{folder} holds the current folder, so it cannot be replaced. Name a new one.")
-        if target.exists() and not target.is_dir():
+    @contextmanager
+    def claimed(self, folder: Path) -> Iterator[None]:
+        """Refuse a folder that is not ours to replace, and keep other writers out of it."""
+        self._finish_swap(folder)
+        if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder} is a file. Name a new folder for the output.")
-        if any(path.name != UNFINISHED for path in target.glob("*")) and self._index(target) is None:
+        if not all(_LITTER.fullmatch(path.name) for path in folder.glob("*")) and self._index(folder) is None:
             raise InputError(
                 f"{folder} already holds files and is not an epitown {self.name} folder, "
                 "so it was left alone. Name a new or empty folder for the output."
             )
+        with locked(folder):
+            yield
+
+    def as_output(self, function: Function) -> Function:
+        """Claim the folder of a public function's `output` before its long work, and until it returns."""
+
+        @wraps(function)
+        def claiming(*arguments: Any, **options: Any) -> Any:
+            refuse_if_forked()
+            output = path_of(options.get("output"))
+            with nullcontext() if output is None else self.claimed(output):
+                return function(*arguments, **options)
+
+        return cast(Function, claiming)
 
     @contextmanager
-    def writing(self, folder: Path, index: dict[str, Any]) -> Iterator[Path]:
-        """Yield an empty draft folder, which takes the place of `folder` if all goes well."""
-        self.check_writable(folder)
-        target = folder.resolve()
-        draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
-        try:
-            draft.mkdir(parents=True)
-            yield draft
-            stamp: dict[str, Any] = {
-                "format": f"epitown-{self.name}",
-                "format_version": self.version,
-                "package_version": __version__,
-                "files": sorted([self.index, *_files_in(draft)]),
-            }
-            stamp["scenario_hashes"] = {
-                name: _hash(draft / name) for name in _files_in(draft) if name.endswith(".toml")
-            }
-            whole = stamp | {key: value for key, value in index.items() if key not in stamp}
-            write_json(draft / self.index, whole)
-            self._swap(draft, target)
-        except (OSError, pl.exceptions.ComputeError) as error:
-            raise InputError(
-                f"Could not write {folder}: {getattr(error, 'strerror', None) or error}. "
-                "Check its permissions and the free disk space, or name another folder."
-            ) from error
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+    def writing(self, folder: Path, index: Mapping[str, Any]) -> Iterator[Path]:
+        """Yield an empty draft folder, whose files take the place of the old ones if all goes well."""
+        with self.claimed(folder):
+            shutil.rmtree(draft := folder / DRAFT, ignore_errors=True)
+            try:
+                draft.mkdir()
+                yield draft
+                names = files_in(draft)
+                stamp = {
+                    "format": f"epitown-{self.name}",
+                    "format_version": self.version,
+                    "package_version": __version__,
+                    "files": sorted([self.index, *names]),
+                    "scenario_hashes": {
+                        name: hash_of(draft / name) for name in names if name.endswith(".toml")
+                    },
+                }
+                write_json(draft / self.index, stamp | {key: index[key] for key in index if key not in stamp})
+                commit(folder, self.index)
+            except (OSError, pl.exceptions.ComputeError) as error:
+                raise _not_written(folder, error) from error
+            finally:
+                shutil.rmtree(draft, ignore_errors=True)
 
-    def _swap(self, draft: Path, target: Path) -> None:
-        if not target.exists():
-            draft.rename(target)
-            return
-        index = self._index(target) or {}
-        ours = set(index.get("files", []))
-        # A page that `epitown report` added to an arm would be out of date, so it goes too.
-        users = {
-            name: name
-            for name in _files_in(target)
-            if not (name in ours or _is_arm_report(name, ours) or name.startswith(f"{UNFINISHED}/"))
-        }
-        for name in users:
-            if (draft / name).exists():
-                raise InputError(f"{target / name} is not epitown's and would be replaced. Move it first.")
-        for name, now in self.edited(target, index).items():
-            users[name] = name.replace(".toml", f".edited-{now[:6]}.toml")
-        previous = draft.with_suffix(".previous")
-        target.rename(previous)
-        try:
-            draft.rename(target)
-        except BaseException:
-            previous.rename(target)
-            raise
-        for name, kept_as in users.items():
-            (target / kept_as).parent.mkdir(parents=True, exist_ok=True)
-            (previous / name).replace(target / kept_as)
-        shutil.rmtree(previous)
+    def _finish_swap(self, folder: Path) -> None:
+        refuse_if_forked()
+        if is_unfinished(usable_path(folder), self.index):
+            with locked(folder, _WAIT_SECONDS):
+                try:
+                    finish(folder, self.index)
+                except OSError as error:
+                    raise _not_written(folder, error) from error
 
     def _index(self, folder: Path) -> dict[str, Any] | None:
-        try:
-            index = json.loads((folder / self.index).read_bytes())
-        except (OSError, ValueError):
-            return None
-        ours = isinstance(index, dict) and index.get("format") == f"epitown-{self.name}"
-        return index if ours and isinstance(index.get("format_version"), int) else None
+        index = read_json(folder / self.index)
+        is_ours = index.get("format") == f"epitown-{self.name}" and isinstance(
+            index.get("format_version"), int
+        )
+        return index if is_ours and isinstance(index.get("files", []), list) else None
 
 
-def remove_drafts(folder: Path) -> None:
-    """Those that a killed process left beside it."""
-    target = folder.resolve()
-    for draft in target.parent.glob(f".{glob.escape(target.name)}.????????.partial"):
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def _hash(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
-
-
-def _files_in(folder: Path) -> list[str]:
-    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
-    return [path.relative_to(folder).as_posix() for path in found]
-
-
-def _is_arm_report(name: str, ours: set[str]) -> bool:
-    return name.endswith(f"/{REPORT_FILE}") and name.replace(REPORT_FILE, "summary.json") in ours
-
-
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    text = json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False)
-    path.write_text(text + "\n", encoding="utf-8")
-
-
-def write_csv(path: Path | IO[bytes], table: pl.DataFrame) -> None:
-    """Spreadsheets need the mark to read accents, and a quote to keep text from running as a formula."""
-    text = pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1")
-    table.with_columns(text).write_csv(path, include_bom=True)
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """Write one file whole or not at all."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"Could not write {path}: {error.strerror}. Check the folder and disk.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+def _not_written(folder: Path, error: Exception) -> InputError:
+    cause = getattr(error, "strerror", None) or error
+    if not is_waiting(folder):
+        return InputError(
+            f"Could not write {folder}: {cause}. Check its permissions and the free disk space, or name "
+            "another folder."
+        )
+    return InputError(
+        f"Could not replace {getattr(error, 'filename', None) or folder}: {cause}. Close any program that "
+        f"has it open. The new files are kept, and take their place when epitown next opens {folder}."
+    )

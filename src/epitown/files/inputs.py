@@ -1,6 +1,5 @@
 """Tables that a scenario names, read once, so that they can go to a machine without the files."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +12,3 @@ class Input:
     digest: str
     rows: pl.DataFrame
     notices: list[str]
-
-
-def digest_of(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()

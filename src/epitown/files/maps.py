@@ -1,5 +1,7 @@
 """Polygon files in any format and CRS, checked and brought into metres."""
 
+import re
+import shutil
 import tempfile
 import warnings
 import zipfile
@@ -15,9 +17,11 @@ import shapely
 from numpy.typing import NDArray
 
 from epitown.errors import InputError, listed
-from epitown.files.folders import replace_file
+from epitown.files.column_map import Where, matching
 from epitown.files.limits import check_archive, check_size
+from epitown.files.paths import Source
 from epitown.files.text import decode, name_key, read_bytes
+from epitown.files.writing import replace_file
 
 Shapes = NDArray[Any]
 LON_LAT = "EPSG:4326"
@@ -27,7 +31,7 @@ _FIX_CRS = "Set the CRS that the coordinates are really in, with a GIS program, 
 
 @dataclass(frozen=True)
 class Map:
-    path: Path
+    path: Source
     crs: pyproj.CRS
     shapes: Shapes
     fields: dict[str, NDArray[Any]]
@@ -48,10 +52,33 @@ class Map:
     def take(self, rows: NDArray[Any]) -> "Map":
         return replace(self, shapes=self.shapes[rows], fields={k: v[rows] for k, v in self.fields.items()})
 
-    def lon_lat_bounds(self) -> tuple[float, float, float, float]:
-        west, south, east, north = shapely.total_bounds(self.shapes)
-        lon, lat = transform(self.crs, LON_LAT, np.array([west, east]), np.array([south, north]))
-        return lon.min(), lat.min(), lon.max(), lat.max()
+    def centre(self) -> tuple[float, float]:
+        """The longitude and latitude of the middle of its bounds, which may span the date line."""
+        if self.crs.is_geographic:
+            x, y = shapely.bounds(self.shapes).reshape(-1, 2).T
+            x = unwrapped(x)
+        else:
+            x, y = shapely.total_bounds(self.shapes).reshape(2, 2).T
+        lon, lat = transform(self.crs, LON_LAT, np.array([x.min(), x.max()]), np.array([y.min(), y.max()]))
+        if not np.isfinite(lon + lat).all():
+            return np.nan, np.nan
+        lon = lon if self.crs.is_geographic else unwrapped(lon)
+        lon[1] += 360 * (self.crs.is_geographic and lon[1] < lon[0])
+        return (lon.mean() + 180) % 360 - 180, lat.mean()
+
+    def where(self, where: Where, origin: str) -> "Map":
+        chosen = self
+        for name, values in where.items():
+            if self.field([name]) is None:
+                raise InputError(
+                    f"{origin}: {self.path} has no field '{name}'. It has {listed(self.fields, 20)}."
+                )
+            labels = chosen.labels([name])
+            kept = set(
+                matching(list(dict.fromkeys(filter(None, labels))), values, f"{origin} {name}", self.path)
+            )
+            chosen = chosen.take(np.array([label in kept for label in labels]))
+        return chosen
 
     def projected(self, crs: pyproj.CRS) -> "Map":
         shapes = self.shapes
@@ -61,13 +88,17 @@ class Map:
 
     def metric_crs(self) -> pyproj.CRS:
         """The file's own CRS if its metres are true here, else the local UTM zone."""
-        west, south, east, north = self.lon_lat_bounds()
-        lon, lat = (west + east) / 2, (south + north) / 2
+        lon, lat = self.centre()
         if self.crs.is_projected and self.crs.axis_info[0].unit_conversion_factor == 1:
             factors = pyproj.Proj(self.crs).get_factors(lon, lat)
             if max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1)) < 0.01:
                 return self.crs
         return utm_zone(lon, lat)
+
+
+def unwrapped(longitudes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """From 0 to 360, if that brings those on both sides of the date line together."""
+    return longitudes % 360 if np.ptp(longitudes % 360) < np.ptp(longitudes) - 1 else longitudes
 
 
 def utm_zone(lon: float, lat: float) -> pyproj.CRS:
@@ -91,15 +122,15 @@ def repaired(shapes: Shapes) -> Shapes:
 
 
 def to_degrees(
-    crs: str, x: NDArray[np.float64], y: NDArray[np.float64], path: Path
+    crs: str, x: NDArray[np.float64], y: NDArray[np.float64], path: Source
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Longitudes and latitudes, once the points are known to belong to that CRS."""
     try:
         known = pyproj.CRS(crs)
     except pyproj.exceptions.CRSError:
         raise InputError(f"'{crs}' is not a known CRS. Write a code such as EPSG:27700.") from None
-    if len(x):
-        _check_crs(Map(path, known, np.array([shapely.Point(np.median(x), np.median(y))]), {}))
+    if np.isfinite(x).any():
+        _check_crs(Map(path, known, np.array([shapely.Point(np.nanmedian(x), np.nanmedian(y))]), {}))
     return transform(known, LON_LAT, x, y)
 
 
@@ -128,9 +159,9 @@ def write_map(
 def read_map(path: Path, notices: list[str]) -> Map:
     """Read the polygons of a GeoPackage, GeoJSON file or shapefile, zipped or not."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), tempfile.TemporaryDirectory() as scratch:
             warnings.simplefilter("ignore")  # GDAL's remarks on repairs that we make anyway
-            source = _source(path, notices)
+            source = _source(path, Path(scratch), notices)
             layer = _layer(source, path, notices)
             meta, _, geometry, values = pyogrio.raw.read(source, layer=layer, force_2d=True)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, zipfile.BadZipFile) as error:
@@ -152,13 +183,20 @@ def read_map(path: Path, notices: list[str]) -> Map:
     return polygons
 
 
-def _source(path: Path, notices: list[str]) -> str | bytes:
+def _source(path: Path, scratch: Path, notices: list[str]) -> str | bytes:
     if path.suffix.lower() in (".geojson", ".json"):
         return decode(read_bytes(path), path, notices).strip().encode()
     check_size(path)
     if not path.exists():
         read_bytes(path)
     if path.suffix.lower() != ".zip":
+        if re.search(r"[!?#;]", str(path.resolve())):  # pyogrio would take it for an address
+            for part in path.parent.iterdir():
+                if part.stem == path.stem:
+                    (shutil.copytree if part.is_dir() else shutil.copyfile)(
+                        part, scratch / f"map{part.suffix}"
+                    )
+            return str(scratch / f"map{path.suffix}")
         return str(path.resolve())
     names = [name for name in check_archive(path) if not name.startswith("__MACOSX")]
     maps = [name for name in names if name.lower().endswith((".shp", ".gpkg", ".geojson"))]
@@ -179,17 +217,17 @@ def _layer(source: str | bytes, path: Path, notices: list[str]) -> str | None:
 
 def _check_crs(polygons: Map) -> None:
     crs, bounds = polygons.crs, shapely.total_bounds(polygons.shapes)
-    like_degrees = bool((np.abs(bounds) <= [180, 90, 180, 90]).all())
+    # Maps of the Pacific often go on past 180.
+    like_degrees = bool((np.abs(bounds) <= [360, 90, 360, 90]).all())
     wrong = ""
     if crs.is_geographic and not like_degrees:
         wrong = "cannot be degrees"
     elif crs.is_projected and like_degrees:
         wrong = "look like degrees"
     elif crs.is_projected:
-        west, south, east, north = polygons.lon_lat_bounds()
+        lon, lat = polygons.centre()
         use = crs.area_of_use
         margin = 10 if crs.utm_zone else 1  # whole countries are often put in one UTM zone
-        lon, lat = (west + east) / 2, (south + north) / 2
         inside = use is None or use.west > use.east or use.west - margin <= lon <= use.east + margin
         inside &= use is None or use.south - margin <= lat <= use.north + margin
         if not (inside and np.isfinite(lon + lat)):
@@ -203,12 +241,15 @@ def _check_crs(polygons: Map) -> None:
 
 def check_extent(polygons: Map, extent: Sequence[float], where: str) -> None:
     """Catch a map that lands nowhere near the census that it is for."""
-    west, south, east, north = polygons.lon_lat_bounds()
-    lon, lat = (west + east) / 2, (south + north) / 2
-    region = shapely.box(*extent)
-    if shapely.contains_xy(region, lon, lat):
+    lon, lat = polygons.centre()
+    west, south, east, north = extent
+
+    def holds(x: float, y: float) -> bool:
+        return (x - west) % 360 <= ((east - west) % 360 or 360) and south <= y <= north
+
+    if holds(lon, lat):
         return
-    swapped = shapely.contains_xy(region, lat, lon)
+    swapped = holds(lat, lon)
     raise InputError(
         f"{polygons.path} lies at latitude {lat:.1f}, longitude {lon:.1f} by its CRS ({polygons.crs.name}), "
         f"outside {where}. " + ("Swap its x and y, which are the wrong way round." if swapped else _FIX_CRS)

@@ -1,242 +1,198 @@
-"""The one reader behind every table: CSV, TSV, Excel or Parquet, as people really save them."""
+"""The one reader behind every table, as people really save them."""
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import islice, pairwise
+from itertools import chain, islice
 from operator import itemgetter
-from pathlib import Path
-from typing import NoReturn
-from zipfile import BadZipFile
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from epitown.errors import InputError, listed, nearest
-from epitown.files.limits import check_archive
-from epitown.files.text import decode, name_key, read_bytes
+from epitown.files.headers import Wanted, is_row_of_labels, year_of
+from epitown.files.paths import InMemory, Source, text_frame
+from epitown.files.sheets import Sheet, read_sheets
+from epitown.files.table import Table, is_total
+from epitown.files.text import name_key, read_bytes
+from epitown.forks import refuse_if_forked
 
 _HEADER_WITHIN_ROWS = 30
-_GROUPED = r"^[1-9]\d{0,2}(?:[.,'\u2019\s]\d{3})+$"
-_GROUPED_DECIMAL = r"^[1-9]\d{0,2}(?:[,\s]\d{3}\.|[.\s]\d{3},)\d+$"
-_TOTAL = r"(?i)^\s*(grand |sub)?totals?:?\s*$"
-_WHOLE = "A count must be a whole number, 0 or more. If it is suppressed, write your own estimate."
+_SAMPLE_ROWS = 20
 _MAP_SUFFIXES = (".gpkg", ".geojson", ".shp")
-_EXCEL_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-
-Rows = Callable[[], Iterator[Sequence[str]]]
+Columns = Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Table:
-    """Trimmed text cells, null where blank, with the file's row numbers for messages."""
-
-    path: Path
-    cells: pl.DataFrame
-    rows: NDArray[np.int64]
-    headers: Mapping[str, str]
-    unread: tuple[str, ...] = ()  # the file's other headers
-    passed_over: tuple[int, ...] = ()  # rows with something in those columns alone
-
-    def __contains__(self, column: str) -> bool:
-        return column in self.headers
-
-    def __len__(self) -> int:
-        return self.cells.height
-
-    def require(self, columns: Iterable[str], fix: str) -> None:
-        for column in columns:
-            if column not in self:
-                raise InputError(f"{self.path}: column '{column}' is missing. {fix}")
-
-    def where(self, keep: pl.Series | NDArray[np.bool_]) -> "Table":
-        mask = pl.Series(keep).fill_null(False)
-        return replace(self, cells=self.cells.filter(mask), rows=self.rows[mask.to_numpy()])
-
-    def without_totals(self, column: str) -> "Table":
-        """Drop the rows that a spreadsheet's author labelled as totals in this column."""
-        return self.where(~self.cells[column].fill_null("").str.contains(_TOTAL))
-
-    def fail(self, column: str, position: int, fix: str) -> NoReturn:
-        value = self.cells[column][position]
-        found = "is blank" if value is None else f"holds '{value}'"
-        raise InputError(
-            f"{self.path}, row {self.rows[position]}, column '{self.headers[column]}' {found}. {fix}"
-        )
-
-    def check(self, column: str, wrong: pl.Series | NDArray[np.bool_], fix: str) -> None:
-        positions = np.flatnonzero(np.asarray(wrong))
-        if positions.size:
-            self.fail(column, int(positions[0]), fix)
-
-    def text(self, column: str) -> list[str]:
-        self.check(column, self.cells[column].is_null(), "Fill it in or remove the row.")
-        return self.cells[column].to_list()
-
-    def counts(self, column: str, fix: str = _WHOLE) -> NDArray[np.int64]:
-        """Whole numbers from 0 up, with or without thousands separators."""
-        cells = self.cells[column]
-        values = cells.cast(pl.Int64, strict=False)
-        if values.has_nulls():
-            # "12.000" is twelve only where every count is written with three decimals.
-            if not cells.str.contains(r"[.,]000$").all():
-                grouped = cells.str.contains(_GROUPED).fill_null(False)
-                cells = cells.str.replace_all(r"\D", "").zip_with(grouped, cells)
-            cells = (
-                cells.map_elements(_without_exponent, pl.String)
-                if cells.str.contains("[eE]").any()
-                else cells
-            )
-            values = cells.str.replace(r"[.,]0+$", "").cast(pl.Int64, strict=False)
-        self.check(column, values.fill_null(-1) < 0, fix)
-        return values.to_numpy()
-
-    def numbers(self, column: str) -> NDArray[np.float64]:
-        """Decimal numbers, with a point or a comma; NaN where blank."""
-        cells = self.cells[column]
-        # Beside decimals, a mark for thousands cannot be mistaken.
-        grouped = cells.str.contains(_GROUPED_DECIMAL).fill_null(False)
-        cells = cells.str.replace_all(r"\D(\d{3})(\D)", "$1$2").zip_with(grouped, cells)
-        values = cells.str.replace(",", ".").str.replace("\u2212", "-").cast(pl.Float64, strict=False)
-        self.check(column, cells.is_not_null() & ~values.is_finite().fill_null(False), "Write a number.")
-        return values.to_numpy()
+class _Header:
+    sheet: Sheet
+    number: int
+    cells: Sequence[str]
+    matches: dict[str, list[int]]
+    has_rows: bool
 
 
-def is_total(label: str) -> bool:
-    return bool(re.match(_TOTAL, label))
+class TableFile:
+    """An open table, whose columns can be read more than once. `sheet` chooses among a workbook's."""
+
+    def __init__(self, path: Source, notices: list[str], sheet: str | None = None) -> None:
+        refuse_if_forked()
+        self.path, self._notices, content = path, notices, _content(path)
+        self._frame = content if isinstance(content, pl.DataFrame) else None
+        self._sheets = read_sheets(content, path, notices) if isinstance(content, bytes) else []
+        if sheet is not None:
+            self._sheets = _named(self._sheets, sheet, path)
+
+    def read(self, columns: Columns, totals: bool = False) -> Table:
+        """Those of `columns` that it has. Each maps our name to the headers that it may go by.
+
+        The header is the early row that names most of them, so titles and notes above it do no harm.
+        Rows that begin with "Total" are left out, unless `totals` are wanted.
+        """
+        notices: list[str] = []
+        if self._frame is not None:
+            table = _from_frame(self._frame, self.path, Wanted(columns), totals, notices)
+        else:
+            try:
+                table = _from_sheets(self._sheets, self.path, Wanted(columns), totals, notices)
+            except csv.Error as error:
+                raise InputError(
+                    f"{self.path} cannot be read as a table ({error}). Check its quote marks."
+                ) from error
+        self._notices += [each for each in notices if each not in self._notices]
+        return replace(table, notices=self._notices)
+
+    def headers(self) -> list[str]:
+        """All the cells that might be one."""
+        if self._frame is not None:
+            return self._frame.columns
+        try:
+            rows = [row for sheet in self._sheets for row in islice(sheet.rows(), _HEADER_WITHIN_ROWS)]
+        except csv.Error:
+            return []  # `read` says why
+        return list(dict.fromkeys(cell.strip() for row in rows for cell in row if cell.strip()))
 
 
-def read_table(
-    path: Path, columns: Mapping[str, Sequence[str]], notices: list[str], totals: bool = False
-) -> Table:
-    """Read those of `columns` that the file has. Each maps our name to the headers it may go by.
+def read_table(path: Source, columns: Columns, notices: list[str], totals: bool = False) -> Table:
+    return TableFile(path, notices).read(columns, totals)
 
-    The header is the early row that names most of them, so titles and notes above it do no harm.
-    Rows that begin with "Total" are left out, unless `totals` are wanted.
-    """
+
+def year_columns(table: Table) -> dict[str, list[str]]:
+    """The unread columns that are headed by a year, to be read as well."""
+    return {f"year {header}": [header] for header in table.unread if year_of(header)}
+
+
+def one_row_a_year(table: Table, value: str) -> Table:
+    """The `year_columns` of a table as the two columns `year` and `value`. Blank cells get no row."""
+    years = [name for name in table.headers if name.startswith("year ")]
+    others = table.cells.drop(years)
+    cells = pl.concat(
+        others.with_columns(table.cells[name].alias(value), year=pl.lit(table.headers[name]))
+        for name in years
+    )
+    span = f"{table.headers[years[0]]} to {table.headers[years[-1]]}"
+    headers = {name: table.headers[name] for name in others.columns} | {"year": span, value: span}
+    table.notices.append(f"{table.path.name}: the columns {span} were read as one for each year.")
+    long = replace(table, cells=cells, rows=np.tile(table.rows, len(years)), headers=headers)
+    return long.where(cells[value].is_not_null())
+
+
+def _content(path: Source) -> bytes | pl.DataFrame:
     if path.suffix.lower() in _MAP_SUFFIXES:
         raise InputError(
             f"{path} is a map, but a table (CSV or Excel) is needed here. Are two files swapped?"
         )
-    raw = read_bytes(path)
-    if raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
+    raw = path.content if isinstance(path, InMemory) else read_bytes(path)
+    if isinstance(raw, bytes) and raw.startswith(b"PAR1") and raw.endswith(b"PAR1"):
         try:
-            return frame_table(pl.read_parquet(raw), path, columns)
-        except pl.exceptions.PolarsError as error:
+            return pl.read_parquet(raw)
+        except (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
             raise InputError(f"{path} is not a plain Parquet table ({error}). Save it again.") from error
-    sheets = _sheets(raw, path) if raw.startswith(_EXCEL_MARKS) else {}
-    readings = sheets.values() or _dialects(decode(raw, path, notices))
-    aliases = _aliases(columns)
-    try:
-        candidates = [
-            (_positions(row, aliases), number, row, rows)
-            for rows in readings
-            for number, row in enumerate(islice(rows(), _HEADER_WITHIN_ROWS), 1)
-        ]
-        if not any(any(row) for _, _, row, _ in candidates):
-            raise InputError(f"{path} is empty. Name a table with a header row and data.")
-        positions, number, header, rows = max(candidates, key=lambda candidate: len(candidate[0]))
-        _check_other_sheets(path, sheets, rows, len(positions), aliases, notices)
-        keys = [name_key(cell) for cell in header]
-        for position in positions.values():
-            if keys.count(keys[position]) > 1:
-                raise InputError(f"{path} has two columns called '{header[position]}'. Remove one.")
-        headers = {name: header[position].strip() for name, position in positions.items()}
-        if not positions:
-            widest = max((row for _, _, row, _ in candidates), key=lambda row: sum(map(bool, row)))
-            return Table(path, pl.DataFrame(), np.zeros(0, np.int64), headers, tuple(filter(None, widest)))
-        body = islice(enumerate(rows(), 1), number, None)
-        return _body(path, body, positions, headers, header, totals)
-    except csv.Error as error:
-        raise InputError(f"{path} cannot be read as a table ({error}). Check its quote marks.") from error
+    return raw
 
 
-def _check_other_sheets(
-    path: Path,
-    sheets: Mapping[str, Rows],
-    read: Rows,
-    found: int,
-    aliases: Mapping[str, Sequence[str]],
-    notices: list[str],
-) -> None:
-    """A second sheet like the one that is read may hold more of its rows, or another year."""
-    chosen = next((name for name, rows in sheets.items() if rows is read), None)
-    for name, rows in sheets.items():
-        headed = islice(pairwise(filter(any, rows())), _HEADER_WITHIN_ROWS)
-        most = max((len(_positions(row, aliases)) for row, _ in headed), default=0)
-        if name == chosen or 2 * most <= found:
-            continue
-        if most == found:
-            raise InputError(
-                f"{path}: the sheets '{chosen}' and '{name}' both have the columns needed. Put all the rows "
-                "on one sheet, or save the one to use as a file of its own."
-            )
-        notices.append(f"{path.name}: the sheet '{chosen}' was read, and not '{name}'.")
+def _named(sheets: list[Sheet], asked: str, path: Source) -> list[Sheet]:
+    names = list(dict.fromkeys(sheet.name for sheet in sheets if sheet.name))
+    if not names:
+        raise InputError(f"{path} has no sheets, so sheet = '{asked}' has no meaning. Leave it out.")
+    chosen = [name for name in names if name == asked] or [
+        name for name in names if name_key(name) == name_key(asked)
+    ]
+    if not chosen:
+        raise InputError(f"{path} has no sheet '{asked}'.{nearest(asked, names)} It has {listed(names, 15)}.")
+    return [sheet for sheet in sheets if sheet.name == chosen[0]]
 
 
-def _renamed(
-    usual: Mapping[str, Sequence[str]], own: Mapping[str, str], where: str
-) -> dict[str, Sequence[str]]:
-    """Columns for `read_table`, with a user's own headers in place of the usual ones."""
-    for name in own.keys() - usual.keys():
-        raise InputError(f"{where} has no '{name}'.{nearest(name, usual)} Its keys are: {', '.join(usual)}.")
-    taken = set(map(name_key, own.values()))
-    rest = {
-        name: [each for each in headers if name_key(each) not in taken] for name, headers in usual.items()
-    }
-    return {**rest, **{name: [header] for name, header in own.items()}}
-
-
-def read_renamed(
-    path: Path, usual: Mapping[str, Sequence[str]], own: Mapping[str, str], where: str, notices: list[str]
+def _from_sheets(
+    sheets: list[Sheet], path: Source, wanted: Wanted, totals: bool, notices: list[str]
 ) -> Table:
-    """A column that the user named must be there. `where` is where they named it."""
-    table = read_table(path, _renamed(usual, own, where), notices)
-    for name in (name for name in own if name not in table):
-        hint = nearest(own[name], table.unread) or f" It has {listed(table.unread, 12)}."
-        raise InputError(f"{path} has no column '{own[name]}', which {where} names as {name}.{hint}")
-    return table
-
-
-def frame_table(frame: pl.DataFrame, path: Path, columns: Mapping[str, Sequence[str]]) -> Table:
-    """Like `read_table`, for one that has its types already. `path` is what to call it."""
-    if frame.is_empty():
-        raise InputError(f"{path} has no rows. Name a table that holds data.")
-    headers = {name: frame.columns[at] for name, at in _positions(frame.columns, _aliases(columns)).items()}
-    cells = frame.fill_nan(None).select(
-        pl.nth(frame.columns.index(header)).cast(pl.String).str.strip_chars().replace("", None).alias(name)
-        for name, header in headers.items()
+    candidates = []
+    for sheet in sheets:
+        rows = list(islice(sheet.rows(), _HEADER_WITHIN_ROWS + 1))
+        candidates += [
+            _Header(sheet, number, row, wanted.matches(row), any(map(any, rows[number:])))
+            for number, row in enumerate(rows[:_HEADER_WITHIN_ROWS], 1)
+            if any(row)
+        ]
+    if not candidates:
+        raise InputError(f"{path} is empty. Name a table with a header row and data.")
+    header = max(candidates, key=lambda each: len(each.matches))
+    if not header.matches:
+        widest = max((each.cells for each in candidates), key=lambda row: sum(map(bool, row)))
+        return Table(path, pl.DataFrame(), np.zeros(0, np.int64), {}, tuple(filter(None, widest)))
+    _check_other_sheets(path, header, candidates, notices)
+    positions = _positions(path, header.cells, header.matches)
+    body = islice(enumerate(header.sheet.rows(), 1), header.number, None)
+    return replace(
+        _body(path, _without_labels(path, body, notices), positions, header.cells, totals),
+        typed=header.sheet.typed,
     )
-    unread = tuple(name for name in frame.columns if name not in headers.values())
-    return Table(path, cells, np.arange(cells.height) + 1, headers, unread)
 
 
-def _aliases(columns: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-    return {name: [name_key(header) for header in headers] for name, headers in columns.items()}
+def _check_other_sheets(path: Source, read: _Header, candidates: list[_Header], notices: list[str]) -> None:
+    """A second sheet like the one that is read may hold more of its rows, or another year."""
+    found: dict[str | None, int] = {}
+    for each in candidates:
+        if each.has_rows and each.sheet.name != read.sheet.name and 2 * len(each.matches) > len(read.matches):
+            found[each.sheet.name] = max(found.get(each.sheet.name, 0), len(each.matches))
+    if rivals := [name for name, count in found.items() if count == len(read.matches)]:
+        names = listed(f"'{name}'" for name in [read.sheet.name, *rivals[:-1]]) + f" and '{rivals[-1]}'"
+        raise InputError(
+            f"{path}: the sheets {names} {'both' if len(rivals) == 1 else 'all'} have the columns needed. "
+            "Put all the "
+            f'rows on one sheet, or choose one in its column map, as with sheet = "{read.sheet.name}".'
+        )
+    if found:
+        others = listed(f"'{name}'" for name in found)
+        notices.append(f"{path.name}: the sheet '{read.sheet.name}' was read, and not {others}.")
 
 
-def _without_exponent(cell: str) -> str:
-    """1200 for 1.200E+03, but not for 1.2E+03, from which a spreadsheet may have cut digits."""
-    match = re.fullmatch(r"(\d)[.,]?((?<=[.,])\d+|)[eE]\+?(\d\d?)", cell)
-    if not match or len(match[2]) < int(match[3]):
-        return cell
-    return f"{match[1]}{match[2][: int(match[3])]}.{match[2][int(match[3]) :]}0"
+def _positions(path: Source, header: Sequence[str], matches: Mapping[str, list[int]]) -> dict[str, int]:
+    for first, *others in matches.values():
+        if others:
+            raise InputError(f"{path} has two columns called '{header[first]}'. Remove one.")
+    return {name: positions[0] for name, positions in matches.items()}
 
 
-def _positions(row: Sequence[str], aliases: Mapping[str, Sequence[str]]) -> dict[str, int]:
-    at = {name_key(cell[:200]): position for position, cell in enumerate(row)}
-    found = {name: next((at[key] for key in keys if key in at), None) for name, keys in aliases.items()}
-    return {name: position for name, position in found.items() if position is not None}
+def _without_labels(
+    path: Source, rows: Iterator[tuple[int, Sequence[str]]], notices: list[str]
+) -> Iterator[tuple[int, Sequence[str]]]:
+    early = list(islice(rows, _SAMPLE_ROWS))
+    filled = [(number, row) for number, row in early if any(row)]
+    # The Humanitarian Exchange Language puts a row of hashtags under the header. Units may be dashes.
+    if filled and all(re.match(r"\s*(#[a-z]|-?\s*$)", cell) for cell in filled[0][1]):
+        early.remove(filled[0])
+    elif filled and is_row_of_labels(filled[0][1], [row for _, row in filled[1:] if any(row[1:])]):
+        notices.append(f"{path.name}, row {filled[0][0]} describes the columns, and was not read as data.")
+        early.remove(filled[0])
+    return chain(early, rows)
 
 
 def _body(
-    path: Path,
+    path: Source,
     rows: Iterator[tuple[int, Sequence[str]]],
     positions: Mapping[str, int],
-    headers: Mapping[str, str],
     header: Sequence[str],
     totals: bool,
 ) -> Table:
@@ -250,46 +206,54 @@ def _body(
                 "Put quote marks round any value that holds the separator."
             )
         is_note = len(positions) > 1 and not any(row[1:]) and " " in "".join(row[:1]).strip()
-        # The Humanitarian Exchange Language puts a row of hashtags under the header.
-        is_note |= not numbers and all(re.match(r"\s*(#[a-z]|$)", cell) for cell in row)
         if row != header and not is_note and (totals or not (row and is_total(row[0]))):
             numbers.append(number)
             written.append(any(map(str.strip, row)))
             picked.append(pick(row if len(row) >= width else [*row, *[""] * width]))
-    if not picked:
+    if not any(written):
         raise InputError(f"{path} has a header but no rows. Name a table that holds data.")
     cells = pl.DataFrame(dict(zip(positions, zip(*picked, strict=True), strict=False)))
+    return _tidied(path, cells, np.array(numbers), np.array(written), positions, header)
+
+
+def _from_frame(frame: pl.DataFrame, path: Source, wanted: Wanted, totals: bool, notices: list[str]) -> Table:
+    if (frame := text_frame(frame)).is_empty():
+        raise InputError(f"{path} has no rows. Name a table that holds data.")
+    if not (positions := _positions(path, frame.columns, wanted.matches(frame.columns))):
+        return Table(path, pl.DataFrame(), np.zeros(0, np.int64), {}, tuple(frame.columns))
+    early = dict(enumerate(frame.head(_SAMPLE_ROWS).fill_null("").rows(), 1))
+    labels = early.keys() - dict(_without_labels(path, iter(early.items()), notices))
+    numbers = np.arange(frame.height) + 1
+    keep = ~np.isin(numbers, list(labels))
+    if not totals:
+        first = frame.to_series()
+        keep &= (
+            ~first.is_in(list(filter(is_total, first.filter(first.str.contains("(?i)total")))))
+            .fill_null(False)
+            .to_numpy()
+        )
+    frame = frame.filter(keep)
+    written = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+    cells = pl.DataFrame({name: frame.to_series(at) for name, at in positions.items()})
+    return replace(_tidied(path, cells, numbers[keep], written, positions, frame.columns), typed=True)
+
+
+def _tidied(
+    path: Source,
+    cells: pl.DataFrame,
+    numbers: np.ndarray,
+    written: np.ndarray,
+    positions: Mapping[str, int],
+    header: Sequence[str],
+) -> Table:
     trimmed = pl.all().str.strip_chars().str.strip_chars("\u200b\ufeff").str.replace(r'^="(.*)"$', "$1")
-    cells = cells.select(trimmed.replace("", None))
+    cells = cells.select(
+        trimmed.str.replace(r"(?i)(\pL\S?)\s*(\[notes? ?[\d, ]+\]\s*)+$", "$1").replace("", None)
+    )
     filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series()
+    headers = {name: header[at].strip() for name, at in positions.items()}
     unread = tuple(
         name.strip() for at, name in enumerate(header) if name.strip() and at not in positions.values()
     )
-    passed_over = tuple(np.array(numbers)[written & ~filled.to_numpy()].tolist())
-    return Table(path, cells, np.array(numbers), headers, unread, passed_over).where(filled)
-
-
-def _dialects(text: str) -> list[Rows]:
-    declared = re.match(r'"?sep=(.)"?\n', text)
-
-    def reading(separator: str) -> Iterator[Sequence[str]]:
-        lines = (line.group() for line in re.finditer(r"[^\n]*\n|[^\n]+", text))
-        return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-    return [partial(reading, separator) for separator in (declared[1] if declared else ",;\t|")]
-
-
-def _sheets(raw: bytes, path: Path) -> dict[str, Rows]:
-    import fastexcel
-
-    try:
-        if raw.startswith(_EXCEL_MARKS[0]):
-            check_archive(path, raw)
-        book = fastexcel.read_excel(raw)
-        sheets = [
-            book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars().fill_null("")
-            for name in book.sheet_names
-        ]
-    except (fastexcel.FastExcelError, BadZipFile) as error:
-        raise InputError(f"{path} is not a readable workbook. Unzip it, or save it as CSV.") from error
-    return {name: sheet.iter_rows for name, sheet in zip(book.sheet_names, sheets, strict=True)}
+    passed_over = tuple(numbers[written & ~filled.to_numpy()].tolist())
+    return Table(path, cells, numbers, headers, unread, passed_over).where(filled)

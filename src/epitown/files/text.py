@@ -9,6 +9,7 @@ from typing import Any
 
 from epitown.errors import InputError
 from epitown.files.limits import check_size
+from epitown.files.paths import Source, usable_path
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+SUPERSCRIPTS = "\u00b9\u00b2\u00b3\u2070\u2074\u2075\u2076\u2077\u2078\u2079"
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"]
 _SAMPLE_BYTES = 20_000_000
 # Four accents in a row, a sign inside a word, or a byte that Windows-1252 does not use.
@@ -24,7 +26,7 @@ _NOT_WESTERN = r"[\xc0-\xff]{4}|[\xa3\xa5\xaf\xb3\xb9\xbc\xbe\xbf][a-z\xdf-\xff]
 
 def read_bytes(path: Path) -> bytes:
     try:
-        check_size(path)
+        check_size(usable_path(path))
         return path.read_bytes()
     except FileNotFoundError as error:
         raise InputError(f"{path}: there is no such file. Check the name and the folder.") from error
@@ -32,7 +34,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror}. Name a readable file.") from error
 
 
-def decode(raw: bytes, path: Path, notices: list[str]) -> str:
+def decode(raw: bytes, path: Source, notices: list[str]) -> str:
     """Text with Unix line ends. The code page of anything that is not Unicode is guessed, with a notice."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and raw[:200].count(0) > len(raw[:200]) / 3:
@@ -71,7 +73,13 @@ def _code_page(raw: bytes) -> str:
 def read_toml(path: Path, notices: list[str]) -> dict[str, Any]:
     try:
         return tomllib.loads(decode(read_bytes(path), path, notices))
-    except tomllib.TOMLDecodeError as error:
+    except RecursionError as error:
+        raise InputError(
+            f"{path} is not valid TOML: it has too many brackets inside one another. Mend it."
+        ) from error
+    except InputError:
+        raise
+    except ValueError as error:
         fix = (
             "Write paths with / and not \\."
             if "hex" in str(error) or "\\" in str(error)
@@ -81,14 +89,18 @@ def read_toml(path: Path, notices: list[str]) -> dict[str, Any]:
 
 
 def name_key(name: str) -> str:
-    """A name without its letter case, accents, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+    """A name without its letter case, accents, spaces and punctuation. 5-9 is not 59, nor 85+ 85."""
+    text = unicodedata.normalize("NFKD", name.rstrip(SUPERSCRIPTS)).casefold()
+    text = re.sub(
+        r"(?<=\d)\s*\+", "plus", re.sub(r"<=?\s*(?=\d)", "under", re.sub(r">=?\s*(?=\d)", "over", text))
+    )
+    return "_".join(re.sub(r"[\W_]", "", part) for part in re.split(r"(?<=\d)[\W_]+(?=\d)", text))
 
 
 def id_key(identifier: object) -> str:
     """An id without what spreadsheets and GIS programs change: case, braces, leading zeros."""
     text = "" if identifier is None else str(identifier).strip().strip("{}'").casefold()
-    text = text.replace("\xa0", " ")
+    text = text if text.isalnum() and text.isascii() else " ".join(unicodedata.normalize("NFC", text).split())
     return text.removesuffix(".0").lstrip("0") or text[:1]
 
 

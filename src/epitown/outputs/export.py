@@ -10,15 +10,16 @@ import shapely
 from numpy.typing import NDArray
 
 from epitown.errors import InputError
-from epitown.files.folders import replace_file, write_csv
 from epitown.files.maps import LON_LAT, Shapes, transform, write_map
 from epitown.files.paths import File
+from epitown.files.writing import replace_file, write_csv
+from epitown.forks import refuse_if_forked
 from epitown.outputs.loading import load_any
 from epitown.results.results import Results
 from epitown.studies.compare.comparison import Comparison
 from epitown.studies.study import Study
 from epitown.world.own.made_up_map import NOWHERE
-from epitown.world.world import WORLD_FOLDER, World, load_world
+from epitown.world.world import WORLD_FOLDER, World, checked, load_world
 
 
 def export(folder: File | World | Results | Comparison, output: File, *, table: str | None = None) -> Path:
@@ -28,11 +29,12 @@ def export(folder: File | World | Results | Comparison, output: File, *, table: 
     one.
     """
 
+    refuse_if_forked()
     if isinstance(folder, str | Path):
         opened = load_world(folder) if WORLD_FOLDER.holds(Path(folder)) else load_any(folder)
         _export(opened, Path(output), table)
     else:
-        _export(folder, Path(output), table)
+        _export(checked(folder) if isinstance(folder, World) else folder, Path(output), table)
     return Path(output)
 
 
@@ -53,8 +55,7 @@ def _export(subject: World | Results | Comparison | Study, path: Path, name: str
         return
     table = tables[name or "areas"].drop("geometry", strict=False)
     if crs and name == "people" and isinstance(subject, World):
-        homes = subject.households[table["household"]], subject.places[table["residence"]]
-        table = table.with_columns(homes[0][axis].fill_null(homes[1][axis]) for axis in "xy")
+        table = table.with_columns(**dict(zip("xy", subject.home_points().T, strict=True)))
     if crs and "x" in table:
         longitude, latitude = transform(crs, LON_LAT, table["x"].to_numpy(), table["y"].to_numpy())
         table = table.with_columns(longitude=longitude, latitude=latitude)

@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from epitown.errors import InputError
-from epitown.files.folders import REPORT_FILE, replace_file
 from epitown.files.paths import File
+from epitown.files.swap import REPORT_FILE
+from epitown.files.writing import replace_file
 from epitown.outputs.loading import Output, opened_output
 from epitown.reporting.report import Report
 from epitown.results.results import Results

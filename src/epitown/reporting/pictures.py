@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from epitown.errors import InputError
-from epitown.files.folders import replace_file
+from epitown.files.writing import replace_file
 from epitown.reporting.report import Picture, Report
 from epitown.reporting.style import HALF, styled
 

@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple, Protocol
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.errors import InputError
+from epitown.errors import InputError, listed
 from epitown.results.frames import FrameSource
 from epitown.results.results import Keep, Results, ScenarioType
 
@@ -52,6 +52,8 @@ class Prepared(ABC, Generic[ScenarioType]):
     def __init__(self, scenario: ScenarioType, about: dict[str, Any], notices: list[str]) -> None:
         """`about` describes the world, or is what `own_population` gives."""
         self.scenario, self.about, self.notices = scenario, about, notices
+        if changed := about.get("changed"):
+            self.notices = [f"This world was changed after it was built, in its {listed(changed)}.", *notices]
 
     @abstractmethod
     def recorder(self, keep: Keep, summed: bool, peaks: bool) -> RunRecorder:

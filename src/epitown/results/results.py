@@ -9,7 +9,8 @@ from typing import Any, Generic, Literal
 import polars as pl
 from typing_extensions import TypeVar
 
-from epitown.files.folders import REPORT_FILE, FolderFormat
+from epitown.files.folders import FolderFormat
+from epitown.files.swap import REPORT_FILE
 from epitown.settings.common import CommonSettings
 from epitown.settings.toml import to_toml
 from epitown.settings.values import file_keys
@@ -83,7 +84,7 @@ def for_users(runs: pl.DataFrame) -> pl.DataFrame:
 
 
 def read_results(folder: Path, read_scenario: Callable[[Path], ScenarioType]) -> Results[ScenarioType]:
-    summary = RESULTS_FOLDER.read_index(folder)
+    summary = RESULTS_FOLDER.read_index(folder, ["files"])
     names = [name.removesuffix(".parquet") for name in summary["files"] if name.endswith(".parquet")]
     extra = {name: RESULTS_FOLDER.read_table(folder / f"{name}.parquet") for name in names}
     tables = {name: extra.pop(name) for name in _TABLES if name in extra}

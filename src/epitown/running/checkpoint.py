@@ -5,14 +5,15 @@ import json
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from epitown.errors import InputError, Interruption, listed
-from epitown.files.folders import UNFINISHED, remove_drafts, write_json
+from epitown.files.swap import UNFINISHED
+from epitown.files.writing import write_json
 from epitown.running.batches import ArmOutput, Batch
 
 _INDEX = "study.json"
@@ -24,7 +25,7 @@ class Checkpoint:
     """`identity` is all that decides the batches' contents, under names that a user would know."""
 
     def __init__(self, output: Path, identity: dict[str, Any]) -> None:
-        self._output, self._folder, self._made_output = output, output / UNFINISHED, not output.exists()
+        self._output, self._folder = output, output / UNFINISHED
         self._identity = json.loads(json.dumps(identity, default=str))
         self._study, self._begun = _digest(json.dumps(self._identity, sort_keys=True).encode()), False
         try:
@@ -39,7 +40,6 @@ class Checkpoint:
                 f"results are never mixed. Finish it with its own command, delete {self._folder}, or name "
                 "another folder."
             )
-        remove_drafts(output)
 
     def saved(self, job: int | None = None) -> Iterator[tuple[int, Batch]]:
         """Each job's number and batch. One that is damaged or from another study is thrown away."""
@@ -104,9 +104,6 @@ class Checkpoint:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
-        if self._made_output:
-            with suppress(OSError):
-                self._output.rmdir()
 
 
 def _digest(content: bytes) -> str:

@@ -32,16 +32,22 @@ class Cluster:
     def capacity(self) -> tuple[int, int]:
         if (now := time.monotonic()) > self._asked + 1:
             with self._watching():
-                threads = sum(self._client.nthreads().values())
+                workers = self._client.scheduler_info(n_workers=-1)["workers"].values()
+            # One that is short of memory is paused, and takes no task until it has more.
+            threads = sum(each["nthreads"] for each in workers if each.get("status") != "paused")
+            advice = (
+                "Every worker is paused for want of memory. Start one with a higher --memory-limit."
+                if workers
+                else f"Start one with `dask worker {self._address}`."
+            )
             if threads or self._threads > 0:
                 self._staffed = now
             if not threads and self._threads:
-                self._say(f"Waiting for a worker. Start one with: dask worker {self._address}")
+                self._say(f"Waiting for a worker. {advice}")
             self._threads, self._asked = threads, now
             if now > self._staffed + _PATIENCE_SECONDS:
                 raise Interruption(
-                    f"The scheduler at {self._address} has had no worker for {_PATIENCE_SECONDS} s. "
-                    f"Start one with `dask worker {self._address}`."
+                    f"The scheduler at {self._address} has had no worker for {_PATIENCE_SECONDS} s. {advice}"
                 )
         most = self._most or 2 * self._threads
         return min(self._threads, most), min(2 * self._threads, most)

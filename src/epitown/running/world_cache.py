@@ -15,7 +15,8 @@ from epitown.models import Resources
 from epitown.results.prepared import Prepared
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.world.world import World, content_hash, packed, unpacked
+from epitown.settings.values import column_map
+from epitown.world.world import World, checked, content_hash, packed, unpacked
 
 if TYPE_CHECKING:
     from epitown.world.towns import Blueprint
@@ -36,7 +37,7 @@ def keeping_in(memo: Memo) -> Iterator[None]:
 
 def input_names(scenario: Scenario) -> list[tuple[str, ...]]:
     """For each file that it reads: the key that names it, its path, and how its columns are named."""
-    return [(*file, str(scenario.immunity.coverage_columns)) for file in scenario.files_in_use().items()]
+    return [(key, path, str(column_map(scenario, key))) for key, path in scenario.files_in_use().items()]
 
 
 class WorldCache:
@@ -48,6 +49,7 @@ class WorldCache:
 
     @classmethod
     def of(cls, world: World | None, scenarios: Iterable[Scenario]) -> "WorldCache":
+        world = world and checked(world)
         files = {name: each for each in scenarios for name in input_names(each)}
         inputs = {
             name: model_of(scenario).read_input(name[0], Path(name[1]), scenario, world)
@@ -73,8 +75,7 @@ class WorldCache:
     def describe(self) -> dict[str, str]:
         """Equal for two world caches only if their runs are."""
         if isinstance(source := self._source, World):
-            # A script may have edited the tables since they were built.
-            origin = [source.digest, self._memo.get("hash", None, lambda: content_hash(source))]
+            origin = [source.digest, content_hash(source)]
         else:
             origin = source.origin if source else []
         return {

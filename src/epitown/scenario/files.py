@@ -4,6 +4,7 @@ import copy
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from epitown.config import validated
 from epitown.defaults import DEFAULT_PRESET
 from epitown.dotted_keys import assign, canonical, flatten, table_at, whole_tables, within
 from epitown.errors import InputError
+from epitown.files.paths import usable_path
 from epitown.files.text import read_toml
 from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.registry import MODELS
@@ -38,10 +40,10 @@ class Layer:
 
 def resolve(source: str | Path | Scenario, changes: list[Layer], notices: list[str]) -> Scenario:
     """Lay each file over the one that it extends, and the changes over them all."""
-    layers = [*_layers(source, Path(), notices), *changes]
+    layers = [*_layers(source, notices), *changes]
     if not any("disease.stages" in layer.values for layer in layers):
         notices.append(f"{source} has no 'extend' and no disease stages, so it extends '{DEFAULT_PRESET}'.")
-        layers = _layers(DEFAULT_PRESET, Path(), notices) + layers
+        layers = _layers(DEFAULT_PRESET, notices) + layers
     values: dict[str, Any] = {}
     for layer in layers:
         if values.get("interventions") and "interventions" in layer.values:
@@ -109,7 +111,10 @@ def changes_from(origin: str, values: Mapping[str, Any], folder: Path = Path()) 
     flat = dict(flattened(values))
     for key in path_keys(Scenario):
         if isinstance(flat.get(key), str | Path):
-            flat[key] = str((folder / Path(flat[key]).expanduser()).resolve())
+            path = Path(flat[key])
+            with suppress(RuntimeError):  # a name may begin with ~ and mean no user
+                path = path.expanduser()
+            flat[key] = str(usable_path(folder / path).resolve())
     return Layer(origin, flat)
 
 
@@ -118,27 +123,31 @@ def flattened(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     return flatten(values, whole_tables(Scenario))
 
 
-def _layers(
-    source: str | Path | Scenario, folder: Path, notices: list[str], seen: tuple[Path, ...] = ()
-) -> list[Layer]:
+def _layers(source: str | Path | Scenario, notices: list[str]) -> list[Layer]:
+    """Those of a scenario and all that it extends, itself last."""
     if isinstance(source, Scenario):
         return [Layer("scenario", dict(flattened(source.model_dump(exclude_none=True))), from_user=False)]
-    path = folder / source
-    if source not in preset_names() and path.is_dir():
-        raise InputError(f"{source} is a folder, not a scenario. If it is a world, write --world {source}.")
-    if source in preset_names() or not (
-        path.is_file() or path.suffix or isinstance(source, Path) or "/" in source
-    ):
-        values = tomllib.loads(preset_text(str(source)))
-        return [Layer(f"preset {source}", dict(flattened(values)), from_user=False)]
-    if path.resolve() in seen:
-        raise InputError(f"{path} extends itself. Change 'extend' to a preset or another file.")
-    values = read_toml(path, notices)
-    base = values.pop("extend", None)
-    if base is not None and not isinstance(base, str):
-        raise InputError(f"{path}: 'extend' must name one preset or file, as in extend = \"measles\".")
-    inherited = _layers(base, path.parent, notices, (*seen, path.resolve())) if base else []
-    return [*inherited, changes_from(str(path), values, path.parent)]
+    layers: list[Layer] = []
+    folder, seen = Path(), set()
+    while source not in preset_names():
+        path = usable_path(folder / usable_path(source))
+        if path.is_dir():
+            raise InputError(
+                f"{source} is a folder, not a scenario. If it is a world, write --world {source}."
+            )
+        if not (path.is_file() or path.suffix or isinstance(source, Path) or "/" in source):
+            break  # a misspelt preset
+        if path.resolve() in seen:
+            raise InputError(f"{path} extends itself. Change 'extend' to a preset or another file.")
+        seen.add(path.resolve())
+        values = read_toml(path, notices)
+        if not isinstance(base := values.pop("extend", ""), str):
+            raise InputError(f"{path}: 'extend' must name one preset or file, as in extend = \"measles\".")
+        layers.insert(0, changes_from(str(path), values, folder := path.parent))
+        if not (source := base):
+            return layers
+    values = tomllib.loads(preset_text(str(source)))
+    return [Layer(f"preset {source}", dict(flattened(values)), from_user=False), *layers]
 
 
 def _inherit_uncertainty(inherited: Any, layer: Layer, values: dict[str, Any], notices: list[str]) -> None:
@@ -187,7 +196,7 @@ def refuse_overlap(scenario: Scenario, varied: Iterable[str], fixed: Iterable[La
 
 def keys_ever_uncertain(source: str | Path | Scenario) -> set[str]:
     """In this scenario or any that it extends."""
-    layers = _layers(source, Path(), [])
+    layers = _layers(source, [])
     return {each["key"] for layer in layers for each in layer.values.get("uncertainty.settings", ())}
 
 

@@ -14,7 +14,7 @@ from epitown.settings.immunity import Immunity
 from epitown.settings.interventions import Intervention, Measure
 from epitown.settings.outcomes import Costs, Detection, Qalys, Severity
 from epitown.settings.uncertainty import Uncertainty
-from epitown.settings.values import ANY, Age, Date, StatusName, file_keys
+from epitown.settings.values import ANY, Age, Date, StatusName, column_map_key, file_keys
 
 
 class Index(Settings):
@@ -140,6 +140,9 @@ class CommonSettings(Settings):
         if not self.index.cases:
             choices = (key for key in Index.model_fields if key not in ("cases", "share"))
             unused |= {f"index.{key}": "index.cases is 0" for key in choices}
+        for key in file_keys(type(self)):
+            if not value_at(self, key)[0]:
+                unused[column_map_key(self, key)] = f"there is no {key}"
         return unused
 
     def files_in_use(self) -> dict[str, str]:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from epitown.config import Chance, Settings
-from epitown.settings.values import FileKey
+from epitown.settings.values import ColumnNames, FileKey, FileName
 
 Factor = Annotated[float, Field(ge=0, le=2)]  # low enough to catch a percentage
 
@@ -36,8 +36,8 @@ class Immunity(Settings):
     before_series: Chance = Field(0.99, description="Hunter and others 2018")
     coverage: dict[str, Chance] = Field(default_factory=dict)
     coverage_factor: Factor = Field(1.0, description="the series as it stands")
-    coverage_file: Annotated[str | None, FileKey("coverage")] = None
-    coverage_columns: dict[str, str] = Field(default_factory=dict)
+    coverage_file: Annotated[FileName, FileKey("coverage", "coverage_columns")] = None
+    coverage_columns: ColumnNames = Field(default_factory=dict)
     second_dose: SecondDose = SecondDose()
     uptake_by_social_class: UptakeBySocialClass = UptakeBySocialClass()
 
@@ -85,10 +85,7 @@ class Immunity(Settings):
             "cohorts": set(Immunity.model_fields) - {"share", "herd_r0"},
             "herd": set(Immunity.model_fields) - {"share"},
         }.get(self.mode, set())
-        idle = (
-            {} if self.coverage_file else {"immunity.coverage_columns": "there is no immunity.coverage_file"}
-        )
-        return idle | {
+        return {
             f"immunity.{key}": f"immunity.mode is '{self.mode}'"
             for key in Immunity.model_fields.keys() - used - {"mode"}
         }

@@ -1,13 +1,19 @@
 """Kinds of value that several parts of a scenario use."""
 
 import datetime
+import hashlib
+import tempfile
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
-from epitown.config import fields
+from epitown.config import Settings, fields
+from epitown.dotted_keys import value_at
+from epitown.files.dates import FIRST_YEAR
+from epitown.files.paths import is_frame, polars_frame, text_frame
 from epitown.world.vocabulary import Status, names
 
 ANY = "any"
@@ -20,8 +26,10 @@ def _calendar_date(value: Any) -> Any:
             value = datetime.date.fromisoformat(value.strip())
         except ValueError:
             value = None
-    if not isinstance(value, datetime.date) or not 1900 <= value.year <= 2100:
-        raise ValueError("write a real date between 1900 and 2100 as year-month-day, such as 2022-09-12")
+    if not isinstance(value, datetime.date) or not FIRST_YEAR <= value.year <= 2100:
+        raise ValueError(
+            f"write a real date between {FIRST_YEAR} and 2100 as year-month-day, such as 2022-09-12"
+        )
     return value
 
 
@@ -57,8 +65,38 @@ class FileKey:
     """Marks a setting that names a file. Results keep a copy of it under this name."""
 
     stored_as: str
+    column_map: str  # the key beside it that says how to read it
+
+
+def _named_file(value: Any) -> Any:
+    """A scenario holds names, so a data frame goes to a file that lasts as long as this process."""
+    if not is_frame(value):
+        return value
+    content = text_frame(polars_frame(value)).write_csv().encode()
+    folder = Path(_frames_folder().name, hashlib.sha256(content).hexdigest()[:16])
+    folder.mkdir(exist_ok=True)
+    (folder / "data-frame.csv").write_bytes(content)
+    return str(folder / "data-frame.csv")
+
+
+@cache
+def _frames_folder() -> "tempfile.TemporaryDirectory[str]":
+    return tempfile.TemporaryDirectory(prefix="epitown-")
+
+
+FileName = Annotated[str | None, BeforeValidator(_named_file)]
+ColumnNames = dict[str, str | int | dict[str, Any]]
 
 
 @cache
 def file_keys(model: type[BaseModel]) -> dict[str, FileKey]:
     return {key: mark for key, field in fields(model) for mark in field.metadata if isinstance(mark, FileKey)}
+
+
+def column_map(scenario: Settings, key: str) -> dict[str, Any]:
+    """That of the file which this key names."""
+    return dict(value_at(scenario, column_map_key(scenario, key))[0])
+
+
+def column_map_key(scenario: Settings, key: str) -> str:
+    return f"{key.rpartition('.')[0]}.{file_keys(type(scenario))[key].column_map}"

@@ -15,7 +15,7 @@ from epitown.scenario.files import Layer, changes_from
 from epitown.scenario.registry import MODELS, model_of
 from epitown.scenario.schema import Scenario
 from epitown.world.built_in import made_up_world
-from epitown.world.world import World, load_world
+from epitown.world.world import World, checked, load_world
 
 UNSAVED_WORLD = "(not saved)"
 
@@ -29,10 +29,8 @@ def runner_for(
     output: File | None,
     progress: bool,
 ) -> Iterator[StudyRunner]:
-    """The output folder and the cluster are checked before any long work."""
+    """The cluster is checked before any long work."""
     options = RunOptions(keep, workers, scheduler, path_of(output), progress)
-    if options.output is not None:
-        form.check_writable(options.output)
     with open_runner(form.made_by, options) as runner, compiling_notice(progress):
         yield runner
 
@@ -51,6 +49,7 @@ def world_for(scenario: Scenario, given: File | World | None) -> tuple[World | N
     if given is None and scenario.world is None and not needs_world:
         return None, scenario
     if isinstance(given, World):
+        given = checked(given)
         if given.folder is None:
             # A stored scenario with no world would rerun on the made-up town.
             scenario = scenario.model_copy(

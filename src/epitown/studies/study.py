@@ -7,8 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from epitown.files.folders import REPORT_FILE, FolderFormat, write_csv
+from epitown.files.folders import FolderFormat
 from epitown.files.paths import File
+from epitown.files.swap import REPORT_FILE
+from epitown.files.writing import write_csv
 from epitown.reporting.report import Report
 from epitown.results.results import write_scenario
 from epitown.scenario.files import stored_scenario

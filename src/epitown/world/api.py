@@ -5,30 +5,33 @@ from pathlib import Path
 from typing import Any
 
 from epitown.errors import InputError
-from epitown.files.paths import File, path_of, paths_of
+from epitown.files.paths import File, Frame, optional_source, path_of, source_of, sources_of
 from epitown.kernels.entry import compiling_notice
 from epitown.world.build import build_world
 from epitown.world.own.build import build_own_world
-from epitown.world.readers.areas import Choice
+from epitown.world.own.tables import OwnFiles
+from epitown.world.readers.names import Choice
 from epitown.world.settings import world_settings
 from epitown.world.sources import SourceFiles
 from epitown.world.world import WORLD_FOLDER, World
 
 
+@WORLD_FOLDER.as_output
 def build(
-    census: File | Iterable[File] = (),
+    census: File | Frame | Iterable[File | Frame] = (),
     boundaries: File | None = None,
     *,
     source: str | None = None,
     columns: File | None = None,
-    people: File | None = None,
-    places: File | None = None,
-    schools: File | Iterable[File] = (),
+    people: File | Frame | None = None,
+    households: File | Frame | None = None,
+    places: File | Frame | None = None,
+    schools: File | Frame | Iterable[File | Frame] = (),
     land_use: File | None = None,
-    lookup: File | None = None,
-    commuting: File | None = None,
-    town: str | None = None,
-    division: str | None = None,
+    lookup: File | Frame | None = None,
+    commuting: File | Frame | None = None,
+    town: str | Iterable[str] | None = None,
+    division: str | Iterable[str] | None = None,
     county: str | None = None,
     seed: int = 1,
     settings: Mapping[str, Any] | None = None,
@@ -38,33 +41,34 @@ def build(
     """Make a world from census tables and a map, and save it if `output` names a folder.
 
     `source` names official files to download in their place, and `columns` a map of any other census.
-    Or make one from a plain table of `people`, and perhaps of their `places`.
+    Or make one from a plain table of `people`, and perhaps of their `households` and `places`.
+    Any table may be a Polars or pandas data frame.
     Without `boundaries` a census gives people and households only. `settings` takes the keys of `--set`.
     """
 
     if seed < 0:
         raise InputError(f"--seed {seed} is negative. Use 0 or more.")
     checked = world_settings(settings or {})
-    if output is not None:
-        WORLD_FOLDER.check_writable(Path(output))
     if source is not None:
-        if census or boundaries or people:
+        if sources_of(census, "census") or boundaries or people is not None:
             raise InputError("--source stands for --census and --boundaries. Give one or the others.")
         census, boundaries = fetch(source, progress=progress).values()
     notices: list[str] = []
     files = SourceFiles.named(
-        paths_of(census),
+        sources_of(census, "census"),
         columns if people is None else None,
         notices,
         boundaries=path_of(boundaries),
-        schools=paths_of(schools),
+        schools=sources_of(schools, "schools"),
         land_use=path_of(land_use),
-        lookup=path_of(lookup),
-        commuting=path_of(commuting),
+        lookup=optional_source(lookup, "lookup"),
+        commuting=optional_source(commuting, "commuting"),
     )
-    choice = Choice(town, division, county)
+    choice = Choice.of(town, division, county)
     if people is None and places is not None:
         raise InputError("--places goes with --people. For a census, list schools with --schools.")
+    if people is None and households is not None:
+        raise InputError("--households goes with --people. Add that, or leave it out.")
     if people is not None and (
         given := [name for name, value in (vars(files) | vars(choice)).items() if value and name != "headers"]
     ):
@@ -75,7 +79,16 @@ def build(
         if people is None:
             world = build_world(files, choice, checked, seed, notices)
         else:
-            world = build_own_world(Path(people), path_of(places), columns, checked, seed)
+            world = build_own_world(
+                OwnFiles(
+                    source_of(people, "people"),
+                    optional_source(households, "households"),
+                    optional_source(places, "places"),
+                ),
+                columns,
+                checked,
+                seed,
+            )
     if output is not None:
         world.save(output)
     return world

@@ -15,8 +15,8 @@ from epitown.world.destinations import Destinations, Residents, make_destination
 from epitown.world.fit import census_fit, compared, head_count
 from epitown.world.places import new_places
 from epitown.world.population import COMMUNAL, synthesise
-from epitown.world.readers.areas import Choice
 from epitown.world.readers.layout import merged
+from epitown.world.readers.names import Choice
 from epitown.world.sampling import Ints
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import find_land
@@ -32,7 +32,7 @@ from epitown.world.vocabulary import (
     labelled,
     optional,
 )
-from epitown.world.world import World
+from epitown.world.world import World, new_world
 
 MOST_PEOPLE = 100_000_000
 _LARGE_AREA = 10_000
@@ -137,6 +137,7 @@ def tabulate_world(
     destinations: Destinations,
     areas: pl.DataFrame,
     about: dict[str, Any],
+    **own_columns: pl.Series,
 ) -> World:
     people, area, point = residents.people, residents.dwelling_area, residents.dwelling_point
     worker_class, dwelling_class = classes
@@ -156,6 +157,7 @@ def tabulate_world(
             "place": optional(destinations.place),
             "classroom": optional(destinations.classroom),
             "social_class": labelled(SocialClass, worker_class),
+            **own_columns,
         }
     )
     households = pl.DataFrame(
@@ -170,7 +172,7 @@ def tabulate_world(
     ).filter(~communal)
     places = pl.concat(destinations.places)
     places = places.with_columns(area=areas["area"].gather(places["area"]))
-    return World(
+    return new_world(
         _numbered(persons, "person"),
         _numbered(households, "household"),
         _numbered(places, "place"),

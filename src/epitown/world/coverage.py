@@ -3,11 +3,13 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from epitown.errors import InputError, listed
-from epitown.files.inputs import Input, digest_of
+from epitown.files.inputs import Input
+from epitown.files.paths import digest_of
 from epitown.world.gazetteer import Gazetteer
 from epitown.world.readers.coverage import read_coverage
 
@@ -24,15 +26,14 @@ class Coverage(Input):
         return replace(self, local=local, notices=[])
 
 
-def locate_coverage(path: Path, columns: Mapping[str, str], gazetteer: Gazetteer) -> Coverage:
+def locate_coverage(path: Path, columns: Mapping[str, Any], gazetteer: Gazetteer) -> Coverage:
     notices: list[str] = []
-    rows, header = read_coverage(path, columns, notices)
+    rows, header, unknown = read_coverage(path, columns, gazetteer.has, notices)
     local = {
         str(name): own for (name,), own in rows.drop_nulls("area").partition_by("area", as_dict=True).items()
     }
     found = {name: gazetteer.find(name, header) for name in local}
-    unknown = [name for name, areas in found.items() if not len(areas)]
-    if unknown and len(unknown) == len(local):
+    if unknown and not local:
         raise InputError(
             f"{path}: none of its areas ({listed(unknown)}) is in {gazetteer.name}. Use area ids or town "
             "names."
@@ -42,7 +43,7 @@ def locate_coverage(path: Path, columns: Mapping[str, str], gazetteer: Gazetteer
             f"{len(unknown):,} areas of {path.name} are not in {gazetteer.name}: {listed(unknown)}."
         )
     # Large places first, so that an area's own rows win over its town's.
-    known = sorted((name for name in found if len(found[name])), key=lambda name: -len(found[name]))
+    known = sorted(found, key=lambda name: -len(found[name]))
     return Coverage(
         path,
         digest_of(path),

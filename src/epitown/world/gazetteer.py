@@ -32,6 +32,9 @@ class Gazetteer:
         self._towns = short | _keyed(towns)
         self._divisions, self._counties = _keyed(divisions), _keyed(counties)
 
+    def has(self, name: str, kind: str = "") -> bool:
+        return len(self.find(name, kind if kind in ("town", "county") else "town")) > 0
+
     def find(self, name: str, kind: str = "") -> NDArray[np.int64]:
         """The rows of the area with this id, or else of the town, division or county with this name.
 

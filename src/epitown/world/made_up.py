@@ -14,8 +14,8 @@ import shapely
 from epitown.files.maps import LON_LAT, transform
 from epitown.world.build import build_world
 from epitown.world.household_plans import HEAD_SEX, HEADS, LEAST_CHILDREN, LEAST_OTHERS, CensusType
-from epitown.world.readers.areas import Choice
 from epitown.world.readers.layout import Layout, layouts
+from epitown.world.readers.names import Choice
 from epitown.world.settings import WorldSettings
 from epitown.world.sources import SourceFiles
 from epitown.world.vocabulary import OLDER_CHILD_AGE, Sex, SocialClass, band_years, names
@@ -34,7 +34,7 @@ _SCHOOLS = (
 
 def build_made_up_world() -> World:
     with tempfile.TemporaryDirectory() as folder:
-        world = build_world(write_made_up_town(Path(folder)), Choice(town=NAME), WorldSettings(), 1, [])
+        world = build_world(write_made_up_town(Path(folder)), Choice.of(NAME), WorldSettings(), 1, [])
     world.about["made_up"] = True
     world.about["assumptions"].insert(
         0, "This town is made up: its census, map and schools describe no real place."
@@ -48,8 +48,8 @@ def write_made_up_town(folder: Path, areas: int = 9, households: int = 95) -> So
     rng = np.random.RandomState(2022)
     layout = layouts()["ie-2022"]
     ids = [f"made-up-{number + 1}" for number in range(areas)]
-    files = SourceFiles((folder / "census.csv",), folder / "areas.geojson", (folder / "schools.csv",))
-    with files.census[0].open("w", newline="", encoding="utf-8") as file:
+    census, schools = folder / "census.csv", folder / "schools.csv"
+    with census.open("w", newline="", encoding="utf-8") as file:
         table = csv.DictWriter(file, ["GUID", *layout.columns()], restval=0)
         table.writeheader()
         for area in ids:
@@ -66,8 +66,8 @@ def write_made_up_town(folder: Path, areas: int = 9, households: int = 95) -> So
     for name, level, offset, enrolment in _SCHOOLS:
         longitude, latitude = transform(_CRS, LON_LAT, *(_CENTRE + offset)[:, None])
         lines.append(f"{name},{level},{longitude[0]:.6f},{latitude[0]:.6f},{enrolment}")
-    files.schools[0].write_text("\n".join(lines) + "\n")
-    return files
+    schools.write_text("\n".join(lines) + "\n")
+    return SourceFiles((census,), folder / "areas.geojson", (schools,))
 
 
 def _shapes(count: int) -> list[shapely.Polygon]:

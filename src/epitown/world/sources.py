@@ -1,6 +1,6 @@
 """The files that a world is built from, read and joined."""
 
-import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,30 +9,32 @@ import polars as pl
 
 from epitown.errors import InputError, listed
 from epitown.files.maps import Shapes, read_map
+from epitown.files.paths import Source, digest_of
 from epitown.world.completion import completed
-from epitown.world.readers.areas import Areas, Choice, Lookup, join
+from epitown.world.readers.areas import Areas, Lookup, join
 from epitown.world.readers.census import Census, census_files, read_census
 from epitown.world.readers.flows import Flows, read_flows
 from epitown.world.readers.land_use import read_land_use
 from epitown.world.readers.layout import Columns, read_columns, unused_sections
+from epitown.world.readers.names import Choice
 from epitown.world.readers.schools import read_schools
 from epitown.world.schools import locate_schools
 
 
 @dataclass(frozen=True)
 class SourceFiles:
-    census: tuple[Path, ...]
+    census: tuple[Source, ...]
     boundaries: Path | None = None
-    schools: tuple[Path, ...] = ()
+    schools: tuple[Source, ...] = ()
     land_use: Path | None = None
-    lookup: Path | None = None
-    commuting: Path | None = None
+    lookup: Source | None = None
+    commuting: Source | None = None
     columns: Path | None = None
     headers: Columns = field(default_factory=Columns)  # what that file says
 
     @classmethod
     def named(
-        cls, census: tuple[Path, ...], columns: str | Path | None, notices: list[str], **others: Any
+        cls, census: tuple[Source, ...], columns: str | Path | None, notices: list[str], **others: Any
     ) -> "SourceFiles":
         headers, path = read_columns(columns, notices)
         return cls(census_files(census), columns=path, headers=headers, **others)
@@ -42,23 +44,20 @@ class SourceFiles:
 
     @property
     def lookup_table(self) -> Lookup | None:
-        return Lookup(self.lookup, self.headers.lookup) if self.lookup else None
+        return Lookup(self.lookup, self.headers.of("lookup")) if self.lookup else None
 
     def described(self) -> list[dict[str, str]]:
         """Each file's role, name and hash."""
         records = []
         for role, given in vars(self).items():
-            for path in given if isinstance(given, tuple) else [given] if isinstance(given, Path) else []:
-                parts = [path]
-                if path.is_dir() or path.suffix.lower() == ".shp":
+            for path in given if isinstance(given, tuple) else [given] if isinstance(given, Source) else []:
+                parts: Sequence[Source] = [path]
+                if isinstance(path, Path) and (path.is_dir() or path.suffix.lower() == ".shp"):
                     siblings = path.iterdir() if path.is_dir() else path.parent.iterdir()
                     parts = sorted(
                         p for p in siblings if p.is_file() and (path.is_dir() or p.stem == path.stem)
                     )
-                for part in parts:
-                    with part.open("rb") as file:
-                        digest = hashlib.file_digest(file, "sha256").hexdigest()
-                    records.append({"role": role, "file": part.name, "sha256": digest})
+                records += [{"role": role, "file": part.name, "sha256": digest_of(part)} for part in parts]
         return records
 
 
@@ -94,9 +93,9 @@ def read_sources(files: SourceFiles, choice: Choice, notices: list[str]) -> Sour
             read_schools(files.schools, files.headers.schools, notices), areas, listed(files.schools), notices
         )
     if files.land_use:
-        land_use = read_land_use(files.land_use, areas.crs, areas.shapes, notices)
+        land_use = read_land_use(files.land_use, files.headers.land_use, areas.crs, areas.shapes, notices)
     flows = (
-        read_flows(files.commuting, areas.table, files.headers.commuting, notices)
+        read_flows(files.commuting, areas.table, files.headers.of("commuting"), notices)
         if files.commuting
         else None
     )

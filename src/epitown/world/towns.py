@@ -10,7 +10,8 @@ from epitown.errors import InputError, listed
 from epitown.files.maps import read_map
 from epitown.world.build import make_world
 from epitown.world.gazetteer import Gazetteer
-from epitown.world.readers.areas import Atlas, Choice
+from epitown.world.readers.areas import Atlas
+from epitown.world.readers.names import Choice
 from epitown.world.readers.schools import read_schools
 from epitown.world.schools import locate_schools, schools_within
 from epitown.world.settings import WorldSettings

@@ -59,6 +59,9 @@ class PlaceKind(IntEnum):
     COMMUNAL = 5
 
 
+SCHOOL_KINDS = ("preschool", "primary", "secondary")
+
+
 class SocialClass(IntEnum):
     PROFESSIONAL = 0
     MANAGERIAL = 1
@@ -79,18 +82,18 @@ def names(vocabulary: type[IntEnum]) -> list[str]:
 
 
 @cache
-def _enum(vocabulary: type[IntEnum]) -> pl.Enum:
+def enum_of(vocabulary: type[IntEnum]) -> pl.Enum:
     return pl.Enum(names(vocabulary))
 
 
 def labelled(vocabulary: type[IntEnum], values: NDArray[Any]) -> pl.Series:
     """Codes as a column of names; a negative code is null."""
-    return pl.Series(names(vocabulary), dtype=_enum(vocabulary)).gather(optional(values))
+    return pl.Series(names(vocabulary), dtype=enum_of(vocabulary)).gather(optional(values))
 
 
 def codes(vocabulary: type[IntEnum], column: pl.Series) -> NDArray[Any]:
     """A column of names as codes; null is -1."""
-    return column.cast(_enum(vocabulary)).to_physical().cast(pl.Int8).fill_null(-1).to_numpy()
+    return column.cast(enum_of(vocabulary)).to_physical().cast(pl.Int8).fill_null(-1).to_numpy()
 
 
 def optional(ids: NDArray[Any]) -> pl.Series:

@@ -1,8 +1,10 @@
 """A world, and its folder on disk."""
 
+import copy
 import hashlib
 import io
 import json
+import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -14,10 +16,22 @@ from numpy.typing import NDArray
 
 from epitown.errors import InputError
 from epitown.files.folders import FolderFormat
+from epitown.files.paths import usable_path
+from epitown.world.checks import checked_tables
+from epitown.world.columns import COLUMNS, Tables, checksums
 from epitown.world.gazetteer import Gazetteer
 
 WORLD_FOLDER = FolderFormat("world", "world.json", version=1, made_by="epitown build")
-_TABLES = ("people", "households", "places", "areas")
+_MARK = "epitown-table"  # in a file's footer. A program that saves the table again drops it
+_ABOUT: dict[str, Any] = {
+    **dict.fromkeys(("name", "country"), str),
+    **dict.fromkeys(("sources", "assumptions"), list),
+    **dict.fromkeys(("settings", "fit"), dict),
+    **dict.fromkeys(("census", "crs"), str | None),
+    "made_up": bool,
+    "census_year": int | None,
+    "seed": int,
+}
 
 
 @dataclass(eq=False)
@@ -33,6 +47,8 @@ class World:
     areas: pl.DataFrame = field(repr=False)
     about: dict[str, Any] = field(repr=False)
     folder: Path | None = None
+    # The tables as they were when last found sound, and their checksums.
+    _sound: tuple[Tables, dict[str, str]] | None = field(default=None, init=False, repr=False)
 
     def __repr__(self) -> str:
         return f"<World {self.name}: {self.people.height:,} people, {self.households.height:,} households>"
@@ -43,10 +59,11 @@ class World:
 
     @property
     def digest(self) -> str:
-        """Changes if the world is built from other files, choices or luck."""
+        """Changes if the world is built from other files, choices or random numbers, or is edited."""
         origin = (
             [self.about[key] for key in ("name", "seed", "settings")],
             [each["sha256"] for each in self.about["sources"]],
+            *self.about.get("changed", {}).items(),
         )
         return hashlib.sha256(json.dumps(origin).encode()).hexdigest()[:12]
 
@@ -82,21 +99,122 @@ class World:
         return self.gazetteer.find(name)
 
     def save(self, folder: str | Path) -> None:
-        with WORLD_FOLDER.writing(Path(folder), self.about) as draft:
-            for name in _TABLES:
-                getattr(self, name).write_parquet(draft / f"{name}.parquet")
+        world = checked(self)
+        sums: dict[str, str] = {}
+        about = world.about | {"file_checksums": sums}
+        with WORLD_FOLDER.writing(Path(folder), about) as draft:
+            for name, table in _tables(world).items():
+                table.write_parquet(path := draft / f"{name}.parquet", metadata={_MARK: "1"})
+                sums[path.name] = _file_checksum(path.read_bytes())
         self.folder = Path(folder).resolve()
 
 
+def _tables(world: World) -> dict[str, pl.DataFrame]:
+    return {name: getattr(world, name) for name in COLUMNS}
+
+
+def new_world(
+    people: pl.DataFrame,
+    households: pl.DataFrame,
+    places: pl.DataFrame,
+    areas: pl.DataFrame,
+    about: dict[str, Any],
+) -> World:
+    """One that has just been built. Its description keeps the checksums by which an edit is known."""
+    world = _trusted(World(people, households, places, areas, about))
+    about["checksums"] = _checksums(world)
+    return world
+
+
+def _trusted(world: World, sums: dict[str, str] | None = None) -> World:
+    tables = {name: table.clone() for name, table in _tables(world).items()}  # which copies no cells
+    world._sound = tables, sums or checksums(tables)
+    return world
+
+
+def _checksums(world: World) -> dict[str, str]:
+    assert world._sound
+    place = json.dumps([world.about[key] for key in ("country", "census_year", "crs")])
+    return world._sound[1] | {"description": f"{zlib.crc32(place.encode()):08x}"}
+
+
+def checked(world: World) -> World:
+    """A world that is safe to run, or else an `InputError`. `about["changed"]` holds what was edited."""
+    where = str(world.folder or world.about.get("name", "This world"))
+    _check_about(world.about, where)
+    if not (world._sound and all(map(_same, _tables(world).values(), world._sound[0].values()))):
+        tables = checked_tables(_tables(world), world.about["crs"] is not None, where)
+        world = _trusted(World(**tables, about=world.about, folder=world.folder))
+    now = _checksums(world)
+    built = world.about.get("checksums", now)
+    changed = {name: each for name, each in now.items() if built.get(name) != each}
+    if changed != world.about.get("changed", {}) or "checksums" not in world.about:
+        world = copy.copy(world)
+        fit = world.about["fit"] | {"people": world.people.height, "households": world.households.height}
+        world.about = (
+            world.about | {"checksums": built} | ({"changed": changed, "fit": fit} if changed else {})
+        )
+        if not changed:
+            world.about.pop("changed", None)
+    return world
+
+
+def _same(table: object, sound: pl.DataFrame) -> bool:
+    return isinstance(table, pl.DataFrame) and table.schema == sound.schema and table.equals(sound)
+
+
+def _check_about(about: dict[str, Any], where: str) -> None:
+    optional = {key: dict for key in ("checksums", "file_checksums", "changed") if key in about}
+    wrong = [
+        key
+        for key, kind in (_ABOUT | optional).items()
+        if key not in about or not isinstance(about[key], kind)
+    ]
+    if not wrong:
+        wrong += [key for key in ("people", "households", "tables") if key not in about["fit"]]
+        wrong += [
+            key for each in about["sources"] for key in ("role", "file", "sha256") if key not in str(each)
+        ]
+    if wrong:
+        raise InputError(
+            f"{where}: '{wrong[0]}' in world.json is missing or of the wrong kind. Restore it, or run "
+            "`epitown build` again."
+        )
+
+
 def load_world(folder: str | Path) -> World:
-    """Open a folder that `build` wrote."""
-    folder = Path(folder)
-    about = WORLD_FOLDER.read_index(folder)
-    households, places, areas = (WORLD_FOLDER.read_table(folder / f"{name}.parquet") for name in _TABLES[1:])
-    people = WORLD_FOLDER.read_table(folder / "people.parquet", without=["area"])
-    if areas["population"].sum() != people.height:
-        raise InputError(f"{folder}: its people and areas do not match. Run `epitown build` again.")
-    return _with_areas(World(people, households, places, areas, about, folder.resolve()))
+    """Open a folder that `build` wrote. Tables that were edited since are checked."""
+    about = WORLD_FOLDER.read_index(folder := usable_path(folder))
+    _check_about(about, str(folder))
+    paths = [folder / f"{name}.parquet" for name in COLUMNS]
+    written = about.pop("file_checksums", {})
+    as_written = [_is_as_written(path, written.get(path.name)) for path in paths]
+    is_intact = all(as_written) and "checksums" in about
+    people = WORLD_FOLDER.read_table(paths[0], without=["area"] * is_intact)
+    households, places, areas = map(WORLD_FOLDER.read_table, paths[1:])
+    world = World(people, households, places, areas, about, folder.resolve())
+    return checked(_trusted(_with_areas(world), _recorded(about)) if is_intact else world)
+
+
+def _recorded(about: dict[str, Any]) -> dict[str, str]:
+    sums = about["checksums"] | about.get("changed", {})
+    return {name: str(sums.get(name)) for name in COLUMNS}
+
+
+def _is_as_written(path: Path, written: object) -> bool:
+    """Other bytes in a file that no other program has saved are damage, and not an edit."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise WORLD_FOLDER.damaged(path) from error
+    now = _file_checksum(content)
+    if now != written and str(written).startswith(f"{len(content)}-") and _MARK.encode() in content:
+        raise WORLD_FOLDER.damaged(path)
+    return now == written
+
+
+def _file_checksum(content: bytes) -> str:
+    return f"{len(content)}-{zlib.crc32(content):08x}"
 
 
 def _with_areas(world: World) -> World:
@@ -110,7 +228,7 @@ def _with_areas(world: World) -> World:
 
 def packed(world: World) -> tuple[list[bytes], dict[str, Any]]:
     """Small enough to send to another machine."""
-    files = [io.BytesIO() for _ in _TABLES]
+    files = [io.BytesIO() for _ in COLUMNS]
     tables = (world.people.drop("area"), world.households, world.places, world.areas)
     for table, file in zip(tables, files, strict=True):
         table.write_parquet(file)
@@ -119,13 +237,9 @@ def packed(world: World) -> tuple[list[bytes], dict[str, Any]]:
 
 def unpacked(files: list[bytes], about: dict[str, Any]) -> World:
     people, households, places, areas = map(pl.read_parquet, files)
-    return _with_areas(World(people, households, places, areas, about))
+    return _trusted(_with_areas(World(people, households, places, areas, about)), _recorded(about))
 
 
 def content_hash(world: World) -> str:
-    """Changes with any cell, or the order of any rows. It holds for one version of Polars only."""
-    digest = hashlib.blake2b(digest_size=16)
-    for table in (world.people.drop("area"), world.households, world.places, world.areas.drop("geometry")):
-        rows = table.hash_rows().to_numpy()
-        digest.update((rows @ np.arange(1, 2 * len(rows), 2, dtype=np.uint64)).tobytes())
-    return digest.hexdigest()
+    """Changes with any cell of a world that has been checked."""
+    return " ".join(_checksums(world if world._sound else checked(world)).values())

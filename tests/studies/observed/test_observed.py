@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 from epitown import InputError
+from epitown.files.paths import source_of
 from epitown.studies.observed.counts import Reading, read_observed
 from validation.real_data import OBSERVED
 
@@ -13,7 +14,9 @@ def read(tmp_path):
     def call(text, **options):
         (tmp_path / "counts.csv").write_text(text, "utf-8")
         call.notices = []
-        rows = read_observed(tmp_path / "counts.csv", Reading(**options), call.notices).rows
+        rows = read_observed(
+            tmp_path / "counts.csv", Reading(**options), call.notices, origin=datetime.date(1861, 10, 30)
+        ).rows
         return [(str(start), str(end), count) for start, end, count in rows.rows()]
 
     return call
@@ -166,7 +169,7 @@ def test_parquet_and_data_frames_read_like_csv(read, tmp_path):
         {"date": [datetime.date.fromisoformat(row[0]) for row in WEEKS], "cases": [5.0, 0, 1200]}
     )
     frame.write_parquet(tmp_path / "counts.parquet")
-    for source in (frame, tmp_path / "counts.parquet"):
+    for source in (source_of(frame, "observed"), tmp_path / "counts.parquet"):
         assert read_observed(source, Reading(), []).rows["observed"].to_list() == [5, 0, 1200]
 
 
@@ -226,11 +229,8 @@ def test_an_end_date_gives_each_period_its_length(read):
     ("text", "options", "named"),
     [
         ("year,month,cases\n2024,1,5\n2024,2,6", {"period_ending": True}, "whole weeks or months"),
-        (
-            "date,cases\n" + "".join(f"2024-01-{day:02},5\n" for day in (1, 2, 3, 10, 17, 24)),
-            {},
-            "others by the week",
-        ),
+        ("year,week,cases\n2014,52,1\n2014,53,2", {}, "2014 has no week 53.*straddles.*MMWR"),
+        ("date,cumulative\n2024-01-01,90\n2024-01-08,95\n2024-01-15,3", {}, "start again"),
         ("date,end date,cases\n2024-01-01,2024-12-31,90\n2024-02-01,2024-02-29,5", {}, "into the next"),
         ("date,cases\n2024-01-01,1.250\n2024-01-02,0.125", {}, "whole number"),
         (
@@ -247,6 +247,94 @@ def test_what_would_be_misread_is_refused(read, text, options, named):
 
 
 def test_cases_that_are_held_back_do_not_choose_a_line_lists_period():
-    cases = pl.DataFrame({"date": ["2024-01-01", "2024-01-09", "2024-06-01"]})
+    cases = source_of(pl.DataFrame({"date": ["2024-01-01", "2024-01-09", "2024-06-01"]}), "observed")
     assert read_observed(cases, Reading(line_list=True), []).period == "week"
     assert read_observed(cases, Reading(line_list=True), [], datetime.date(2024, 1, 10)).period == "day"
+
+
+def daily(cells):
+    return "date,cases\n" + "".join(f"2024-01-{day:02},{cell}\n" for day, cell in cells)
+
+
+def spans(*rows):
+    return [(f"2024-01-{first:02}", f"2024-01-{last:02}", count) for first, last, count in rows]
+
+
+FOUR_WEEKS = spans((1, 7, 12), (8, 14, 35), (15, 21, 40), (22, 28, 9))
+TOTALS = dict(zip((7, 14, 21, 28), (12, 35, 40, 9), strict=True))
+SO_FAR = daily(zip(TOTALS, (12, 47, 87, 96), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "rows", "said"),
+    [
+        (daily((day, TOTALS.get(day, "NA")) for day in range(1, 29)), {}, FOUR_WEEKS, "week that ends"),
+        (daily((day, TOTALS.get(day, 0)) for day in range(1, 29)), {}, FOUR_WEEKS, "week that ends"),
+        (daily((day, TOTALS.get(day + 6, "")) for day in range(1, 29)), {}, FOUR_WEEKS, "week that starts"),
+        (
+            daily((day, TOTALS.get(day, "NA")) for day in range(1, 15)),
+            {"period": "day"},
+            spans((7, 7, 12), (14, 14, 35)),
+            "missing",
+        ),
+        (SO_FAR, {"cumulative": True}, FOUR_WEEKS, "running totals"),
+        (SO_FAR.replace("cases", "cumulative_cases"), {}, FOUR_WEEKS, "running totals"),
+        (
+            SO_FAR.replace("cases", "total_cases"),
+            {"count_column": "total_cases"},
+            FOUR_WEEKS,
+            "running totals",
+        ),
+        (
+            daily([(7, 900), (14, 936), (21, 935), (28, 944)]),
+            {"cumulative": True},
+            spans((8, 14, 35), (15, 21, 0), (22, 28, 9)),
+            "The first, 900",
+        ),
+        (
+            daily([(1, 5), (2, 6), (3, 5), (4, 40), (11, 38), (18, 41)]),
+            {},
+            spans((1, 1, 5), (2, 2, 6), (3, 3, 5), (4, 10, 40), (11, 17, 38), (18, 24, 41)),
+            "week that starts",
+        ),
+        (
+            daily([(1, 5), (2, 6), (3, 5), (10, 40), (17, 38), (24, 41)]),
+            {},
+            spans((1, 1, 5), (2, 2, 6), (3, 3, 5), (4, 10, 40), (11, 17, 38), (18, 24, 41)),
+            "week that ends",
+        ),
+        (
+            "day,cases\n0,1\n1,4*\n2,2 [note 1]",
+            {},
+            [("1861-10-30",) * 2 + (1,), ("1861-10-31",) * 2 + (4,), ("1861-11-01",) * 2 + (2,)],
+            "day 0 was taken as 1861-10-30",
+        ),
+        ("year,weekofyear,cases\n2024,1,12\n2024,2,35", {}, FOUR_WEEKS[:2], "ISO weeks"),
+        (
+            "year,week,cases\n2004,52,6\n2005,53,7\n2005,1,8",
+            {},
+            [
+                ("2004-12-20", "2004-12-26", 6),
+                ("2004-12-27", "2005-01-02", 7),
+                ("2005-01-03", "2005-01-09", 8),
+            ],
+            "straddles the start of 2005",
+        ),
+        (
+            "month,2023,2024\nJan,1,3\nFeb,2,",
+            {"period": "month"},
+            [
+                ("2023-01-01", "2023-01-31", 1),
+                ("2023-02-01", "2023-02-28", 2),
+                ("2024-01-01", "2024-01-31", 3),
+            ],
+            "one for each year",
+        ),
+    ],
+)
+def test_other_ways_of_counting_are_read_and_reported(read, text, options, rows, said):
+    assert read(text, **options) == rows and said in " ".join(read.notices)
+
+
+def test_dates_before_1900(read):
+    assert read("date,cases\n30/10/1861,1\n31/10/1861,2")[1] == ("1861-10-31", "1861-10-31", 2)

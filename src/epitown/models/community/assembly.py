@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from epitown.engine.calendar import day_kinds
+from epitown.engine.calendar import day_kinds, working_days
 from epitown.engine.stages import make_course
 from epitown.errors import InputError
 from epitown.kernels import Array
@@ -20,6 +20,7 @@ from epitown.world.vocabulary import Status, names
 from epitown.world.world import World
 
 _MOST_PEOPLE_ON_THE_STREETS = 50_000
+_MOST_ALL_PRESENT = 10_000
 
 
 def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
@@ -31,8 +32,10 @@ def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
     streets = _streets(world, scenario.movement)
     key = (scenario.key_of("routine", "movement"), scenario.contacts.mixing)
     society, outings = memo.get("society", key, lambda: _people_and_outings(world, scenario))
-    days = day_kinds(scenario.start, scenario.days, scenario.calendar, world.about["country"])
-    return make_model(scenario, society, outings, streets, days)
+    country = world.about["country"]
+    days = day_kinds(scenario.start, scenario.days, scenario.calendar, country)
+    model = make_model(scenario, society, outings, streets, days)
+    return model._replace(working_days=working_days(scenario.start, scenario.calendar, country))
 
 
 def make_model(
@@ -60,6 +63,13 @@ def make_model(
 
 def _people_and_outings(world: World, scenario: CommunitySettings) -> tuple[Society, Outings]:
     society = make_society(world, scenario)
+    largest = max(society.people["home_size"].max(), np.diff(society.rosters.first).max())
+    if scenario.contacts.mixing == "all_present" and largest > _MOST_ALL_PRESENT:
+        raise InputError(
+            f"With contacts.mixing = 'all_present' everybody in a home or place meets all the rest, which is "
+            f"for up to {_MOST_ALL_PRESENT:,} people, and one in {world.name} has {largest:,}. Use "
+            "'networks'."
+        )
     return society, make_outings(world, society, scenario)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from epitown.engine.calendar import DayKind, day_kinds
+from epitown.engine.calendar import DayKind, country_code, day_kinds, has_calendar
 from epitown.models.community.settings import Behaviour, CommunitySettings, Contacts
 from epitown.results.notices import about_unfinished_runs, runs_with
 from epitown.settings.calendar import SCHOOL_BREAKS
@@ -40,7 +40,9 @@ def notices_about_place(scenario: CommunitySettings, country: str, census_year: 
         ]
     if not (day_kinds(scenario.start, 7, scenario.calendar, country) == DayKind.TERM).any():
         cautions.append(f"The runs start on {scenario.start}, in the school holidays, when spread is slower.")
-    if country != "IE" or not census_year:
+    if not has_calendar(own := scenario.calendar.country or country):
+        cautions.append(f"No calendar is known for '{own}', so weekends are Saturday and Sunday.")
+    if country_code(country) != "IE" or not census_year:
         cautions += _about_irish_defaults(scenario)
     if census_year and abs(scenario.start.year - census_year) > 1:
         cautions.append(

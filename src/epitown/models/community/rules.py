@@ -58,8 +58,6 @@ def unused_keys(scenario: CommunitySettings) -> dict[str, str]:
         unused["disease.r0_method"] = "disease.transmission_probability is given"
     if not scenario.movement.straight_line_trips:
         unused["movement.patch_area_m2"] = "movement.straight_line_trips is false"
-    if not scenario.calendar.public_holidays:
-        unused["calendar.country"] = "calendar.public_holidays is false"
     if not scenario.routine.school_run:
         unused["behaviour.stay_home.school_run"] = "routine.school_run is false"
     if not any(stage.symptomatic for stage in scenario.disease.stages):

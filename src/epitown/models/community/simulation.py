@@ -21,7 +21,7 @@ from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import SNAPSHOT, Introductions, Model, make_state
 from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.coverage import Coverage
-from epitown.world.world import World, content_hash
+from epitown.world.world import World
 
 _MANY_INFANTS = 0.15
 _SMALL_WORLD = 100_000
@@ -70,9 +70,7 @@ def prepare(
     kept = int(world.people.height < _SMALL_WORLD)
     key = scenario.key_of("index", "imports", "start", "days")
     introductions = memo.get("introductions", key, lambda: make_introductions(world, scenario), kept)
-    transmission = Transmission(
-        model, scenario, memo.get("hash", None, lambda: content_hash(world)), probability
-    )
+    transmission = Transmission(model, scenario, world, probability)
 
     def r0() -> float:
         return scenario.disease.r0 or transmission.measured_r0

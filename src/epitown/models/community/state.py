@@ -63,6 +63,7 @@ class Model(NamedTuple):
     reported_share: float
     transmission: float
     steps: int
+    working_days: int = 5  # in a week with no holiday
 
 
 HEALTH = np.dtype(

@@ -100,6 +100,4 @@ def unused_keys(scenario: RoomsSettings) -> dict[str, str]:
         each.kind != "antibiotics" for each in scenario.interventions
     ):
         unused["care.antibiotics_days"] = "switches.antibiotics is false, and no measure gives any"
-    if not scenario.calendar.public_holidays:
-        unused["calendar.country"] = "calendar.public_holidays is false"
     return unused | scenario.immunity.unused_keys() | {"world": "the rooms model makes its own people"}

@@ -8,6 +8,7 @@ import polars as pl
 
 from epitown.errors import InputError
 from epitown.files.folders import FolderFormat
+from epitown.files.swap import edited_scenarios
 from epitown.kernels import Array
 from epitown.models.rooms.outbreak import Outbreak
 from epitown.models.rooms.records import CHALLENGE
@@ -42,7 +43,7 @@ def save_outbreak(outbreak: Outbreak, folder: Path) -> None:
 
 def load_outbreak(folder: Path, read_scenario: Callable[[Path], RoomsSettings]) -> Outbreak:
     index = REPLAY_FOLDER.read_index(folder)
-    if REPLAY_FOLDER.edited(folder, index):
+    if edited_scenarios(folder, REPLAY_FOLDER.index):
         raise InputError(
             f"{folder / 'scenario.toml'} was edited, so the saved run is no longer its own. Undo that."
         )

@@ -6,6 +6,7 @@ from types import MappingProxyType
 
 import polars as pl
 
+from epitown.files.column_map import ColumnMap
 from epitown.files.inputs import Input
 from epitown.models import ModelDefinition, Resources
 from epitown.models.vector import rules
@@ -17,6 +18,7 @@ from epitown.reporting.report import Chart
 from epitown.results.notices import runs_with
 from epitown.results.prepared import Prepared
 from epitown.results.results import Results
+from epitown.settings.values import column_map, column_map_key
 from epitown.world.world import World
 
 
@@ -57,7 +59,10 @@ class VectorModel(ModelDefinition[VectorSettings]):
         from epitown.models.vector.readers.abundance import read_abundance
         from epitown.models.vector.readers.age_sex import read_age_sex
 
-        return read_age_sex(path) if key == "population.file" else read_abundance(path, MOST_PER_PERSON)
+        own = ColumnMap.of(column_map(scenario, key), column_map_key(scenario, key))
+        if key == "population.file":
+            return read_age_sex(path, own)
+        return read_abundance(path, own, MOST_PER_PERSON)
 
     def prepare(self, scenario: VectorSettings, resources: Resources) -> Prepared[VectorSettings]:
         from epitown.models.vector.prepared import Vector

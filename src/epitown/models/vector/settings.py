@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from epitown.config import Chance, NonNegative, Settings
 from epitown.settings.common import CommonSettings
-from epitown.settings.values import Date, FileKey, in_order
+from epitown.settings.values import ColumnNames, Date, FileKey, FileName, in_order
 from epitown.world.vocabulary import band_years
 
 MOST_PEOPLE = 200_000_000
@@ -43,7 +43,8 @@ class Population(Settings):
     name: str | None = None
     people: Annotated[int, Field(ge=1, le=MOST_PEOPLE)] | None = None
     age_bands: Annotated[dict[str, tuple[NonNegative, NonNegative]], AfterValidator(_bands)] | None = None
-    file: Annotated[str | None, FileKey("population")] = None
+    file: Annotated[FileName, FileKey("population", "columns")] = None
+    columns: ColumnNames = Field(default_factory=dict)
 
 
 class Mosquitoes(Settings):
@@ -51,7 +52,8 @@ class Mosquitoes(Settings):
     rainy_ratio: Ratio = Field(3.5, description=_PAPER)
     rains_from: Date = Field(datetime.date(2010, 5, 14), description=f"{_PAPER}: day 131")
     rains_until: Date = Field(datetime.date(2010, 8, 11), description=f"{_PAPER}: day 220")
-    ratio_file: Annotated[str | None, FileKey("ratios")] = None
+    ratio_file: Annotated[FileName, FileKey("ratios", "ratio_columns")] = None
+    ratio_columns: ColumnNames = Field(default_factory=dict)
     female_share: Chance = Field(0.5, description="ours")
     death_chance: Chance = Field(0.2, description=_PAPER)
     max_age_days: Day = Field(33, description=_PAPER)

@@ -4,14 +4,12 @@ import datetime
 import hashlib
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
-
-import polars as pl
 
 from epitown.config import validated
 from epitown.errors import InputError
-from epitown.files.paths import File
+from epitown.files.column_map import wanted_rows
+from epitown.files.paths import File, Frame, source_of
 from epitown.results.results import Keep
 from epitown.running.world_cache import WorldCache
 from epitown.scenario.files import flattened, refuse_overlap, resolve
@@ -29,9 +27,10 @@ from epitown.world.world import World
 _FRESH_RUNS = 200
 
 
+@STUDY_FOLDERS["calibration"].as_output
 def calibrate(
     scenario: File | Scenario,
-    observed: File | pl.DataFrame,
+    observed: File | Frame,
     fit: Mapping[str, Any],
     *,
     date_column: str | None = None,
@@ -43,6 +42,8 @@ def calibrate(
     period_ending: bool = False,
     date_order: str | None = None,
     sum_rows: bool = False,
+    cumulative: bool = False,
+    sheet: str | None = None,
     until: datetime.date | str | None = None,
     budget: int | None = None,
     minutes: float | None = None,
@@ -74,16 +75,17 @@ def calibrate(
     reading = Reading(
         date_column,
         count_column,
-        _wanted(where),
+        wanted_rows(where, "where"),
         prevalence,
         line_list,
         period,
         period_ending,
         date_order,
         sum_rows,
+        cumulative,
+        sheet,
     )
-    source = observed if isinstance(observed, pl.DataFrame) else Path(observed)
-    data = read_observed(source, reading, notices, _date(until))
+    data = read_observed(source_of(observed, "observed"), reading, notices, _date(until), resolved.start)
     with runner_for(STUDY_FOLDERS["calibration"], keep, workers, scheduler, output, progress) as runner:
         world, resolved = world_for(resolved, world)
         plan = make_plan(resolved, data, fit, observation, _date(until), "days" in given, notices)
@@ -115,13 +117,6 @@ def _observation(settings: dict[str, Any], fit: Mapping[str, Any]) -> Observatio
     if DELAY_SD in {*own, *fit} and not (observation.delay_days or DELAY in fit):
         raise InputError(f"{DELAY_SD} has no effect without {DELAY}. Give that too.")
     return observation
-
-
-def _wanted(where: Mapping[str, Any] | None) -> dict[str, list[str]]:
-    return {
-        column: list(map(str, values if isinstance(values, list | tuple) else [values]))
-        for column, values in (where or {}).items()
-    }
 
 
 def _date(until: datetime.date | str | None) -> datetime.date | None:

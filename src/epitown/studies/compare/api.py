@@ -17,6 +17,7 @@ from epitown.studies.rendering import render
 from epitown.world.world import World
 
 
+@COMPARISON_FOLDER.as_output
 def compare(
     base: File | Scenario,
     *others: File | Scenario,

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from epitown.files.folders import REPORT_FILE, FolderFormat
+from epitown.files.folders import FolderFormat
+from epitown.files.swap import REPORT_FILE
 from epitown.results.results import RESULTS_FOLDER, Results, write_tables
 from epitown.scenario.schema import Scenario
 from epitown.studies.ensemble.api import load_results

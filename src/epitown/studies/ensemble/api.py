@@ -16,6 +16,7 @@ from epitown.studies.rendering import render
 from epitown.world.world import World
 
 
+@RESULTS_FOLDER.as_output
 def run(
     scenario: File | Scenario = DEFAULT_PRESET,
     *,

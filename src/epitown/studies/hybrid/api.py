@@ -17,6 +17,7 @@ from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
 
 
+@STUDY_FOLDERS["hybrid"].as_output
 def hybrid(
     scenario: File | Scenario = HYBRID_PRESET,
     *,

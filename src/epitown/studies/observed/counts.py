@@ -1,25 +1,25 @@
 """Case counts as health departments publish them: by day, week or month, as prevalence, or as a line list."""
 
 import datetime
-import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 
-import numpy as np
 import polars as pl
 
-from epitown.errors import InputError, listed, nearest
+from epitown.errors import InputError, listed
+from epitown.files.column_map import chosen_rows, names_of, wants_totals, where_columns
 from epitown.files.dates import DATE_ORDERS, read_dates, settle_order
-from epitown.files.tables import Table, frame_table, is_total, read_table
-from epitown.files.text import id_key
+from epitown.files.paths import Source
+from epitown.files.table import NOT_KNOWN, Table
+from epitown.files.tables import TableFile, one_row_a_year, year_columns
+from epitown.files.text import name_key
 from epitown.studies.observed import columns as headers
+from epitown.studies.observed.mixed_periods import days_and_weeks, without_filler_days
 from epitown.studies.observed.periods import PERIODS, count_by_period, find_periods, stated_periods
+from epitown.studies.observed.running_totals import differenced
 from epitown.studies.observed.typos import likely_typos
 
 _ALL = r"(?i)^((grand |sub)?totals?|all|all .*|both sexes|overall)$"
-_NOT_KNOWN = r"(?i)^(n/?a|#n/a|nan|null|none|nr|missing|unknown|[-\u2013\u2014.:*?]+|[<\u2264]\s*\d+)$"
 
 
 @dataclass(frozen=True)
@@ -35,14 +35,16 @@ class Reading:
     period_ending: bool = False
     date_order: str | None = None
     sum_rows: bool = False
+    cumulative: bool = False
+    sheet: str | None = None
 
     def __post_init__(self) -> None:
         for name, options in (("period", PERIODS), ("date_order", DATE_ORDERS)):
             if (value := getattr(self, name)) not in (None, *options):
                 raise InputError(f"{_flag(name)} {value} is not known. Use one of: {', '.join(options)}.")
         for kind, others in {
-            "line_list": ("prevalence", "count_column", "period_ending", "sum_rows"),
-            "prevalence": ("period", "period_ending"),
+            "line_list": ("prevalence", "count_column", "period_ending", "sum_rows", "cumulative"),
+            "prevalence": ("period", "period_ending", "cumulative"),
         }.items():
             for other in others:
                 if getattr(self, kind) and getattr(self, other):
@@ -57,22 +59,29 @@ def _flag(name: str) -> str:
 class Observed:
     """`rows` has start, end (the last day) and observed, in order of date. A missing period has no row."""
 
-    path: Path
+    path: Source
     rows: pl.DataFrame
     period: str
     prevalence: bool
 
 
 def read_observed(
-    source: Path | pl.DataFrame, reading: Reading, notices: list[str], until: datetime.date | None = None
+    source: Source,
+    reading: Reading,
+    notices: list[str],
+    until: datetime.date | None = None,
+    origin: datetime.date | None = None,
 ) -> Observed:
-    """`until` is the last day to be fitted."""
-    table = _with_columns(source, reading, notices)
+    """`until` is the last day to be fitted, and `origin` day 0 of a table whose days are numbered."""
+    table = _with_columns(file := TableFile(source, notices, reading.sheet), reading, notices)
     # Other places' rows may be the only ones that show the order.
     order = reading.date_order or settle_order(table.cells["date"])
-    table = _dated_rows(_chosen(table, reading.where), reading, notices)
+    table = _dated_rows(chosen_rows(table, reading.where, "--where"), reading, notices)
+    if not len(table):
+        raise InputError(f"{source} has no dated rows. Check the columns and --where.")
     if reading.sum_rows:
-        table = _without_subtotals(source, table, reading, notices)
+        table = _without_subtotals(file, table, reading, notices)
+    table = headers.with_day_numbers(table, origin, notices)
     ask, name = "Say which with --date-order.", table.path.name
     dates = read_dates(table, "date", notices, order, ask)
     if reading.line_list:
@@ -80,108 +89,96 @@ def read_observed(
         notices += likely_typos(rows.clear(), dates, name)
         return Observed(table.path, rows, period, False)
     if not reading.sum_rows and dates.is_duplicated().any():
-        raise _repeated(source, table, dates, reading)
-    counts = _summed(pl.DataFrame([dates, _counts(table, notices)]), name, notices)
-    if "end" in table:
+        raise _repeated(file, table, dates, reading)
+    counts = _summed(pl.DataFrame([dates, table.known_counts("count").alias("observed")]), name, notices)
+    if reading.cumulative or (not reading.prevalence and _holds_totals(table.headers["count"], counts)):
+        rows, period = differenced(counts.drop_nulls("observed"), reading.period, name, notices)
+    elif "end" in table:
         spans = pl.DataFrame([dates, read_dates(table, "end", [], order, ask)]).unique().sort("date", "end")
         periods, period = stated_periods(spans["date"], spans["end"], name)
+        rows = periods.with_columns(counts["observed"])
     else:
         ending = reading.period_ending or headers.says_ending(table.headers["date"])
         asked = "day" if reading.prevalence else reading.period
-        periods, period = find_periods(counts["date"], asked, ending, name, notices)
-    rows = periods.with_columns(counts["observed"]).drop_nulls()
-    if not rows["observed"].sum():
+        if asked != "day":
+            counts, ending = without_filler_days(counts, ending, name, notices)
+        mixed = None if asked else days_and_weeks(counts, ending, name, notices)
+        periods, period = (
+            find_periods(counts["date"], asked, ending, name, notices) if mixed is None else (mixed, "period")
+        )
+        rows = periods.with_columns(counts["observed"])
+    if rows["observed"].has_nulls():
+        _tell_of_unknown_counts(table, notices)
+    if not (rows := rows.drop_nulls())["observed"].sum():
         raise InputError(f"{table.path} holds no cases in the chosen rows. Check the columns and --where.")
     notices += likely_typos(rows, rows["start"], name)
     return Observed(table.path, rows, period, reading.prevalence)
 
 
-def _columns(reading: Reading) -> dict[str, list[str]]:
-    usual = {"date": headers.date_headers(reading.line_list), **headers.PARTS}
-    columns = {"date": [reading.date_column]} if reading.date_column else usual
+def _holds_totals(header: str, counts: pl.DataFrame) -> bool:
+    """Total cases may be those of all ages, or of all days so far."""
+    rises = counts["observed"].drop_nulls().diff().drop_nulls()
+    never_falls = len(rises) > 2 and (rises >= 0).all() and (rises > 0).any()
+    return headers.says_cumulative(header) or ("total" in name_key(header) and never_falls)
+
+
+def _columns(reading: Reading) -> dict[str, Sequence[str]]:
+    usual: dict[str, Sequence[str]] = {"date": headers.date_headers(reading.line_list), **headers.PARTS}
+    columns: dict[str, Sequence[str]] = {"date": [reading.date_column]} if reading.date_column else usual
     if not reading.line_list:
-        counts = headers.COUNTS + ["prevalence"] * reading.prevalence
+        counts = headers.COUNTS + (["prevalence"] if reading.prevalence else headers.TOTALS)
+        counts = headers.TOTALS * reading.cumulative + counts
         columns["count"] = [reading.count_column] if reading.count_column else counts
-    return columns | {f"where {name}": [name] for name in reading.where}
+    return columns | where_columns(reading.where)
 
 
-def _with_columns(source: Path | pl.DataFrame, reading: Reading, notices: list[str]) -> Table:
+def _with_columns(file: TableFile, reading: Reading, notices: list[str]) -> Table:
     """It has `date`; `count`, unless it is a line list; and perhaps `end`."""
-    table = _read(source, columns := _columns(reading), reading, notices)
+    table = file.read(columns := _columns(reading), totals := wants_totals(reading.where))
     by_flags = reading.line_list or reading.prevalence or reading.period or reading.period_ending
     if not by_flags and (ends := headers.end_headers(table.headers.get("date", ""))):
-        table = _read(source, columns | {"end": ends}, reading, [])
+        table = file.read(columns | {"end": ends}, totals)
+    if not (reading.line_list or reading.count_column or {"count", "year"} & table.headers.keys()):
+        table = (
+            one_row_a_year(file.read(columns | years, totals), "count")
+            if (years := year_columns(table))
+            else table
+        )
     for column in ("date", "count"):
         headers.tell_of_rivals(table, column, columns.get(column, []), notices)
     table = headers.with_dates(table, reading.period, reading.period_ending, notices)
     if "date" not in table:
         raise InputError(
             f"{table.path} has no column '{reading.date_column or 'date'}'. Its columns are "
-            f"{headers.names_of(table)}. Name the dates with --date-column."
+            f"{names_of(table)}. Name the dates with --date-column."
         )
     if not reading.line_list and "count" not in table:
         raise InputError(
             f"{table.path} has no column '{reading.count_column or 'cases'}'. Its columns are "
-            f"{headers.names_of(table)}. Name the counts with --count-column, or use --line-list if a row "
-            "is a "
-            "case."
+            f"{names_of(table)}. Name the counts with --count-column, or use --line-list if a row is a case."
         )
     return table
 
 
-def _read(
-    source: Path | pl.DataFrame, columns: Mapping[str, Sequence[str]], reading: Reading, notices: list[str]
-) -> Table:
-    if isinstance(source, Path):
-        totals = any(is_total(value) for values in reading.where.values() for value in values)
-        return read_table(source, columns, notices, totals)
-    return frame_table(source, Path("the observed table"), columns)
-
-
-def _plain(text: str) -> str:
-    """Unlike a name's key, it keeps 1-4 apart from 14."""
-    letters = (each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
-    return id_key(re.sub(r"\s+", " ", "".join(letters)))
-
-
-def _chosen(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
-    for name, values in where.items():
-        if (column := f"where {name}") not in table:
-            raise InputError(
-                f"--where: {table.path} has no column '{name}'. It has {headers.names_of(table)}."
-            )
-        have = table.cells[column].drop_nulls().unique(maintain_order=True).to_list()
-        for value in values:
-            if _plain(value) not in map(_plain, have):
-                hint = nearest(value, have) or f" It holds {listed(have, 8)}."
-                raise InputError(f"--where {name}={value}: no chosen row of {table.path} has that.{hint}")
-        wanted = set(map(_plain, values))
-        table = table.where(table.cells[column].is_in([each for each in have if _plain(each) in wanted]))
-    return table
+def _tell_of_unknown_counts(table: Table, notices: list[str]) -> None:
+    if len(unknown := table.where(table.known_counts("count").is_null())):
+        marks = listed(unknown.cells["count"].fill_null("blank").unique(maintain_order=True))
+        notices.append(
+            f"{table.path.name}: a count that is {marks} is taken as missing, and not as 0 (row "
+            f"{listed(unknown.rows)})."
+        )
 
 
 def _dated_rows(table: Table, reading: Reading, notices: list[str]) -> Table:
     """A case may lack its date. A count may not."""
-    undated = table.cells["date"].str.contains(_NOT_KNOWN).fill_null(True)
+    undated = table.cells["date"].str.contains(NOT_KNOWN).fill_null(True)
     if not reading.line_list:
         return table.where(~(undated & table.cells["count"].is_null()))
-    if undated.all():
+    if len(table) and undated.all():
         table.fail("date", 0, "No case has a date. Name another column with --date-column.")
     if rows := sorted([*table.where(undated).rows, *table.passed_over * (not reading.where)]):
         notices.append(f"{table.path.name}: cases with no date were left out (row {listed(rows)}).")
     return table.where(~undated)
-
-
-def _counts(table: Table, notices: list[str]) -> pl.Series:
-    unknown = table.cells["count"].str.contains(_NOT_KNOWN).fill_null(True)
-    if unknown.any():
-        marks = listed(table.where(unknown).cells["count"].fill_null("blank").unique(maintain_order=True))
-        notices.append(
-            f"{table.path.name}: a count that is {marks} is taken as missing, and not as 0 (row "
-            f"{listed(table.where(unknown).rows)})."
-        )
-    counts = pl.repeat(None, len(table), dtype=pl.Int64, eager=True).alias("observed")
-    return counts.scatter((~unknown).arg_true(), table.where(~unknown).counts("count"))
 
 
 def _summed(counts: pl.DataFrame, name: str, notices: list[str]) -> pl.DataFrame:
@@ -203,17 +200,19 @@ def _summed(counts: pl.DataFrame, name: str, notices: list[str]) -> pl.DataFrame
     return dates
 
 
-def _other_columns(source: Path | pl.DataFrame, table: Table, reading: Reading) -> pl.DataFrame:
+def _other_columns(source: TableFile, table: Table, reading: Reading) -> pl.DataFrame:
     """The cells of these rows that were not asked for."""
     others = {f"other {name}": [name] for name in table.unread}
-    whole = _read(source, others | _columns(reading), reading, [])
-    cells = whole.where(np.isin(whole.rows, table.rows)).cells
+    whole = source.read(others | _columns(reading), wants_totals(reading.where))
+    if not whole.cells.width:
+        return pl.DataFrame()
+    cells = pl.DataFrame({"row": table.rows}).join(
+        whole.cells.with_columns(row=whole.rows), on="row", how="left", maintain_order="left"
+    )
     return pl.DataFrame({name: cells[f"other {name}"] for name in table.unread if f"other {name}" in whole})
 
 
-def _without_subtotals(
-    source: Path | pl.DataFrame, table: Table, reading: Reading, notices: list[str]
-) -> Table:
+def _without_subtotals(source: TableFile, table: Table, reading: Reading, notices: list[str]) -> Table:
     keep = pl.repeat(True, len(table), eager=True)
     for column in _other_columns(source, table, reading):
         summed = column.str.contains(_ALL).fill_null(False)
@@ -228,7 +227,7 @@ def _without_subtotals(
     return table.where(keep)
 
 
-def _repeated(source: Path | pl.DataFrame, table: Table, dates: pl.Series, reading: Reading) -> InputError:
+def _repeated(source: TableFile, table: Table, dates: pl.Series, reading: Reading) -> InputError:
     date = dates.filter(dates.is_duplicated())[0]
     same = table.where(dates == date)
     rows, alike = same.rows, _other_columns(source, same, reading)

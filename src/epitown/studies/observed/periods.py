@@ -10,7 +10,6 @@ from epitown.errors import InputError, listed
 PERIODS = {"day": "1d", "week": "7d", "month": "1mo"}
 _LONGEST_DAILY_DAYS = 60  # of a line list
 _MOSTLY = 0.75
-_WEEKS_IN_A_ROW = 3
 
 
 def find_periods(
@@ -39,13 +38,21 @@ def find_periods(
             f"{name}: the {period} of {listed(dates.filter(cut))} was cut short by the next date. If a date "
             "is mistyped, mend it."
         )
+    tell_of_gaps(start, stop, name, notices)
+    return pl.DataFrame({"start": start, "end": stop.dt.offset_by("-1d")}), period
+
+
+def tell_of_gaps(start: pl.Series, stop: pl.Series, name: str, notices: list[str]) -> None:
     gaps = start.slice(1) > stop.head(-1)
     if gaps.any():
         notices.append(
             f"{name} has no rows for the time after {listed(stop.head(-1).filter(gaps).dt.offset_by('-1d'))}."
             " That is taken as missing, and not as 0."
         )
-    return pl.DataFrame({"start": start, "end": stop.dt.offset_by("-1d")}), period
+
+
+def called_by_days(days: int) -> str:
+    return _called("1mo" if 28 < days <= 31 else f"{days}d")
 
 
 def stated_periods(starts: pl.Series, ends: pl.Series, name: str) -> tuple[pl.DataFrame, str]:
@@ -58,7 +65,7 @@ def stated_periods(starts: pl.Series, ends: pl.Series, name: str) -> tuple[pl.Da
             "into the next. Mend it, or choose rows of one kind with --where."
         )
     days = int(np.median((ends - starts).dt.total_days().to_numpy())) + 1
-    return pl.DataFrame({"start": starts, "end": ends}), _called("1mo" if 28 < days <= 31 else f"{days}d")
+    return pl.DataFrame({"start": starts, "end": ends}), called_by_days(days)
 
 
 def _spacing(dates: pl.Series, name: str) -> str:
@@ -70,11 +77,6 @@ def _spacing(dates: pl.Series, name: str) -> str:
             return f"{np.gcd.reduce(months)}mo"
         if len(weeks := gaps[gaps % 7 == 0]) >= _MOSTLY * len(gaps):
             return f"{np.gcd.reduce(weeks)}d"
-        if gaps.min() == 1 and np.convolve(gaps == 7, np.ones(_WEEKS_IN_A_ROW)).max() == _WEEKS_IN_A_ROW:
-            raise InputError(
-                f"{name} has dates by the day, and others by the week. Add a column 'end date' with each "
-                "row's last day, or --period day if every count is of one day."
-            )
         if gaps.min() == 1 or (len(gaps) > 1 and gaps.min() == gaps.max()):
             return f"{gaps.min()}d"
     raise InputError(f"{name}: its dates do not show how long a period is. Add --period day, week or month.")

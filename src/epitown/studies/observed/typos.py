@@ -31,7 +31,7 @@ def likely_typos(rows: pl.DataFrame, dates: pl.Series, name: str) -> list[str]:
             notices.append(f"{name}: {listed(lone)} is far from every other date. Is its year mistyped?")
     rising = (counts[1:] >= _REVISED * counts[:-1]).all()
     if len(counts) >= _FEWEST_RISING and rising and counts[-1] > counts[0]:
-        notices.append(f"{name}: the counts keep rising. If they are running totals, give the differences.")
+        notices.append(f"{name}: the counts keep rising. If they are running totals, add --cumulative.")
     return notices
 
 

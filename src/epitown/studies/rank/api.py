@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from epitown.defaults import DEFAULT_PRESET
-from epitown.files.paths import File, path_of, paths_of
+from epitown.files.paths import File, Frame, optional_source, path_of, sources_of
 from epitown.results.results import Keep
 from epitown.scenario.files import changes_from, flattened, resolve
 from epitown.scenario.schema import Scenario
@@ -19,15 +19,16 @@ from epitown.world.sources import SourceFiles
 from epitown.world.towns import Towns
 
 
+@STUDY_FOLDERS["ranking"].as_output
 def rank(
     scenario: File | Scenario = DEFAULT_PRESET,
     *,
-    census: File | Iterable[File],
+    census: File | Frame | Iterable[File | Frame],
     boundaries: File,
-    schools: File | Iterable[File] = (),
+    schools: File | Frame | Iterable[File | Frame] = (),
     columns: File | None = None,
-    coverage: File | None = None,
-    lookup: File | None = None,
+    coverage: File | Frame | None = None,
+    lookup: File | Frame | None = None,
     county: str | None = None,
     runs: int | None = None,
     seed: int | None = None,
@@ -49,9 +50,13 @@ def rank(
         key: given.pop(key) for key in list(given) if key.partition(".")[0] in WorldSettings.model_fields
     }
     layers = changes(given, None, runs, seed)
-    others = {"boundaries": path_of(boundaries), "schools": paths_of(schools), "lookup": path_of(lookup)}
-    files = SourceFiles.named(paths_of(census), columns, notices, **others)
-    notices += unused_sections(files.headers, vars(files) | {"coverage": coverage})
+    others = {
+        "boundaries": path_of(boundaries),
+        "schools": sources_of(schools, "schools"),
+        "lookup": optional_source(lookup, "lookup"),
+    }
+    files = SourceFiles.named(sources_of(census, "census"), columns, notices, **others)
+    notices += unused_sections(files.headers, vars(files) | {"coverage": coverage is not None})
     if coverage is not None:
         named = {"immunity.coverage_columns": files.headers.coverage} if files.headers.coverage else {}
         layers.append(changes_from("--coverage", {"immunity.coverage_file": coverage, **named}))

@@ -7,6 +7,7 @@ from typing import Any
 
 from epitown.errors import InputError
 from epitown.files.paths import File
+from epitown.forks import refuse_if_forked
 from epitown.models.rooms import MODEL
 from epitown.models.rooms.replay import Replay, start_replay
 from epitown.results.results import Results
@@ -30,6 +31,7 @@ def replay(
 ) -> Replay:
     """The start of one run of a scenario or of its results. It is the run of that number in `epitown.run`."""
 
+    refuse_if_forked()
     notices: list[str] = []
     source = scenario.scenario if isinstance(scenario, Results) else scenario
     resolved = resolve(source, changes(settings, None, None, seed), notices)

@@ -16,6 +16,7 @@ from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
 
 
+@STUDY_FOLDERS["sensitivity"].as_output
 def sensitivity(
     scenario: File | Scenario = DEFAULT_PRESET,
     vary: Mapping[str, Any] | None = None,

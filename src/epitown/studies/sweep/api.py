@@ -16,6 +16,7 @@ from epitown.studies.sweep.study import Grid, run_sweep
 from epitown.world.world import World
 
 
+@STUDY_FOLDERS["sweep"].as_output
 def sweep(
     scenario: File | Scenario = DEFAULT_PRESET,
     vary: Mapping[str, Iterable[Any]] | None = None,

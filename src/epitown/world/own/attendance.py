@@ -7,7 +7,7 @@ import shapely
 from epitown.errors import InputError, listed
 from epitown.files.text import id_key
 from epitown.world.destinations import Destinations
-from epitown.world.own.made_up_map import NOWHERE, Ground
+from epitown.world.own.made_up_map import Ground
 from epitown.world.places import new_places
 from epitown.world.schools import make_classes
 from epitown.world.settings import WorldSettings
@@ -45,9 +45,7 @@ def locate_places(
         if places.height:
             notices.append("With no table of places, each one's kind follows from the ages of its students.")
         nothing = pl.lit(None, pl.Float64)
-        places = places.with_columns(
-            kind="likely", name="place", area=None, longitude=nothing, latitude=nothing
-        )
+        places = places.with_columns(kind="likely", name="place", area=None, x=nothing, y=nothing)
     else:
         places = _joined(places, given, name, notices)
     points, ids = (
@@ -66,7 +64,7 @@ def locate_places(
     if len(far := places["place"].filter(known).filter(metres > 1000 * _FAR_KM)):
         notices.append(f"{name}: check the position of {listed(far)}. It is over {_FAR_KM} km from its area.")
     points[~known] = land.points(area[~known], rng)
-    if (count := int((~known).sum())) and (ground.crs != NOWHERE or places["longitude"].count()):
+    if (count := int((~known).sum())) and (ground.has_positions or places["x"].count()):
         notices.append(
             f"{count:,} of the named places have no position on this map, and were given one at random."
         )

@@ -6,17 +6,17 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import listed
-from epitown.files.inputs import digest_of
+from epitown.files.paths import digest_of
 from epitown.world.build import tabulate_world, with_shapes
 from epitown.world.destinations import Residents, make_destinations
 from epitown.world.fit import head_count
 from epitown.world.own import attendance, homes
 from epitown.world.own.made_up_map import lay_out
+from epitown.world.own.tables import OwnFiles, read_own_tables
 from epitown.world.readers.layout import read_columns, unused_sections
-from epitown.world.readers.people import read_people, read_places
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import LAND_FOR, whole_areas
-from epitown.world.vocabulary import PlaceKind, Sex, Status
+from epitown.world.vocabulary import Status
 from epitown.world.world import World
 
 _COUNTRY = "IE"
@@ -30,40 +30,35 @@ _FOR_A_CENSUS = (
 
 
 def build_own_world(
-    people_file: Path,
-    places_file: Path | None,
+    files: OwnFiles,
     columns_file: str | Path | None,
     settings: WorldSettings,
     seed: int,
 ) -> World:
     notices: list[str] = []
-    rng, name = np.random.default_rng(seed), people_file.name
+    rng, name = np.random.default_rng(seed), files.people.name
     columns, columns_path = read_columns(columns_file, notices)
-    notices += unused_sections(columns, {"people": True, "places": places_file})
+    notices += unused_sections(columns, vars(files))
     if idle := [key for key in _FOR_A_CENSUS if key in settings.model_fields_set]:
         notices.append(f"{name} says who lives and stays where, so this has no effect: {listed(idle)}.")
-    people = homes.complete(
-        read_people(people_file, columns.people, Sex, Status, notices), name, rng, notices
-    )
-    given = read_places(places_file, columns.places, PlaceKind, notices) if places_file else None
-    population, ground = homes.population(people, settings), lay_out(people, name, notices)
+    people, given, on_plan = read_own_tables(files, columns, notices)
+    people = homes.complete(people, name, rng, notices)
+    population, ground = homes.population(people, settings), lay_out(people, on_plan, name, notices)
     land, labels = whole_areas(ground.shapes), pl.lit(None, pl.String)
     areas = people.group_by("area", maintain_order=True).agg(pl.col("town").drop_nulls().first())
     areas = areas.with_columns(
-        pl.col("town").fill_null(people_file.stem), division=labels, division_id=labels, county=labels
+        pl.col("town").fill_null(files.people.stem), division=labels, division_id=labels, county=labels
     )
     areas = with_shapes(areas, ground.shapes, people["area_row"].to_numpy().astype(np.int64))
 
-    dwellings = people.group_by("dwelling", maintain_order=True).agg(
-        pl.col("longitude", "latitude").drop_nulls().first()
-    )
+    dwellings = people.group_by("dwelling", maintain_order=True).agg(pl.col("x", "y").drop_nulls().first())
     points = ground.points(dwellings, name)
     unplaced = np.isnan(points[:, 0])
     points[unplaced] = land.points(population.dwelling_row[unplaced], rng)
     if unplaced.any() and not unplaced.all():
         notices.append(f"{unplaced.sum():,} homes have no position, and were given one in their area.")
     places = attendance.locate_places(
-        people, given, (places_file or people_file).name, ground, land, settings, rng, notices
+        people, given, (files.places or files.people).name, ground, land, settings, rng, notices
     )
 
     # Only those who name no place are sent to one.
@@ -88,9 +83,8 @@ def build_own_world(
         "Outing sites are made up, and nobody comes in from outside. The holidays are Ireland's, unless the "
         "scenario's [calendar] gives others."
     )
-    files = {"people": people_file, "places": places_file, "columns": columns_path}
     about = {
-        "name": people_file.stem,
+        "name": files.people.stem,
         "made_up": False,
         "census": None,
         "census_year": None,
@@ -99,7 +93,7 @@ def build_own_world(
         "seed": seed,
         "sources": [
             {"role": role, "file": path.name, "sha256": digest_of(path)}
-            for role, path in files.items()
+            for role, path in (vars(files) | {"columns": columns_path}).items()
             if path
         ],
         "settings": settings.model_dump(),
@@ -107,8 +101,7 @@ def build_own_world(
         "fit": {**head_count(population), "tables": {}},
     }
     no_classes = (np.full(len(status), -1, np.int8), np.full(len(points), -1, np.int8))
-    world = tabulate_world(
-        Residents(population, status, population.dwelling_row, points), no_classes, made, areas, about
+    residents = Residents(population, status, population.dwelling_row, points)
+    return tabulate_world(
+        residents, no_classes, made, areas, about, source_row=people["row"], source_id=people["id"]
     )
-    world.people = world.people.with_columns(source_row=people["row"], source_id=people["id"])
-    return world

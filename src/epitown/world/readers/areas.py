@@ -1,9 +1,9 @@
 """Joining census rows to their polygons."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,12 +12,15 @@ import shapely
 from numpy.typing import NDArray
 
 from epitown.errors import InputError, listed, nearest
+from epitown.files.column_map import ColumnMap, wanted_rows
 from epitown.files.maps import Map, Shapes, check_extent
+from epitown.files.paths import Source
 from epitown.files.text import id_key, name_key
 from epitown.world.readers.census import Census
 from epitown.world.readers.layout import BoundaryFields, layouts
 from epitown.world.readers.lookup import read_lookup
-from epitown.world.readers.names import choose, place_names
+from epitown.world.readers.names import Choice, choose, place_names
+from epitown.world.vocabulary import optional
 
 _LEAST_COVERED = 0.5
 
@@ -42,16 +45,9 @@ class Areas:
     shares: Shares | None
 
 
-@dataclass(frozen=True)
-class Choice:
-    town: str | None = None
-    division: str | None = None
-    county: str | None = None
-
-
 class Lookup(NamedTuple):
-    path: Path
-    columns: Mapping[str, str]
+    path: Source
+    columns: ColumnMap
 
 
 class Atlas:
@@ -61,6 +57,9 @@ class Atlas:
         self, census: Census, polygons: Map, lookup: Lookup | None, choice: Choice, notices: list[str]
     ) -> None:
         layout = census.layout
+        polygons = polygons.where(
+            wanted_rows(layout.boundaries.where, "[boundaries] where"), "[boundaries] where"
+        )
         if layout.extent:
             check_extent(polygons, layout.extent, f"the area of the {layout.name} census")
         self.census, self.polygons = census, polygons.projected(polygons.metric_crs())
@@ -68,10 +67,8 @@ class Atlas:
         self._labels = pl.Series([label or f"number {at}" for at, label in enumerate(labels, 1)])
         _report_absent_fields(layout.boundaries, polygons, notices)
         self.names = place_names(self.polygons, layout.boundaries)
-        self.chosen, self.name = choose(
-            self.names, polygons.path, choice.town, choice.division, choice.county
-        )
-        parts = None if lookup is None else _parts_in_census(lookup, census, self.name is None, notices)
+        all_wanted = choice == Choice() and not layout.boundaries.where
+        parts = None if lookup is None else _parts_in_census(lookup, census, all_wanted, notices)
         ids, source = (
             (census.ids, census.source)
             if parts is None or lookup is None
@@ -79,6 +76,8 @@ class Atlas:
         )
         self._parts, self._ids = parts, ids.to_series()
         self.row_of = match_ids(ids, source, self.polygons, layout.boundaries.ids)
+        area = self._ids.gather(optional(self.row_of)).fill_null(self._labels)
+        self.chosen, self.name = choose(self.names.with_columns(area=area), polygons.path, choice, notices)
         if self.name is None:
             _report_unmapped(self._ids, self.row_of, source, self.polygons, notices)
             _report_uncounted(
@@ -122,7 +121,7 @@ def join(
 def _report_absent_fields(fields: BoundaryFields, polygons: Map, notices: list[str]) -> None:
     """The maps that ship name the fields of many kinds of file, so theirs are often absent."""
     usual = [BoundaryFields(), *(each.boundaries for each in layouts().values())]
-    for kind, names in fields:
+    for kind, names in fields.model_dump(exclude={"where"}).items():
         if not (polygons.field(names) or any(names == getattr(each, kind) for each in usual)):
             notices.append(
                 f"{polygons.path.name} has no field {listed(names)}, which [boundaries] names as {kind}."
@@ -190,8 +189,13 @@ def match_ids(ids: pl.DataFrame, source: str, polygons: Map, usual: Sequence[str
     """For each polygon its row of `ids`, or -1, by the pair of id columns that joins most rows."""
     rows = [{id_key(value): row for row, value in enumerate(column) if value} for column in ids]
     expected = [field for name in (*usual, *ids.columns) if (field := polygons.field([name]))]
-    # Unexpected fields must join most rows, or a row number could pass for an id.
-    for fields, needed in ((dict.fromkeys(expected), 1), (polygons.fields, ids.height / 2)):
+    # Unexpected fields must join most rows or most polygons, or a row number could pass for an id.
+    coded = [field for field, values in polygons.fields.items() if _are_codes(field, values)]
+    for fields, needed in (
+        (expected, 1),
+        (list(polygons.fields), ids.height / 2),
+        (coded, len(polygons.shapes) / 2),
+    ):
         joins = []
         for field in fields:
             keys = [id_key(value) for value in polygons.fields[field]]
@@ -203,6 +207,11 @@ def match_ids(ids: pl.DataFrame, source: str, polygons: Map, usual: Sequence[str
         f"No field of {polygons.path} holds the ids in {source}, such as '{ids[0, 0]}' ({ids.columns[0]}). "
         "Use boundaries of the same census year and kind of area, or add --lookup if the map is finer."
     )
+
+
+def _are_codes(field: str, values: NDArray[Any]) -> bool:
+    is_row_number = name_key(field) in ("fid", "objectid", "index", "ogcfid")
+    return not is_row_number and not any(re.fullmatch(r"\d{1,3}", id_key(value)) for value in values)
 
 
 def _report_unmapped(

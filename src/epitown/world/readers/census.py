@@ -10,11 +10,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from epitown.errors import InputError, listed
-from epitown.files.tables import Table, read_table
-from epitown.files.text import id_key
+from epitown.files.column_map import Where, chosen_rows, wanted_rows, wants_totals, where_columns
+from epitown.files.paths import Source
+from epitown.files.sheets import TABLE_SUFFIXES, archive_members
+from epitown.files.table import Table
+from epitown.files.tables import TableFile
+from epitown.files.text import id_key, read_bytes
 from epitown.world.readers.layout import IN_FILES, Layout, layouts
-
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".parquet")
 
 
 @dataclass(frozen=True)
@@ -63,21 +65,38 @@ class _Part:
         return [id_key(area) for area in self.table.text(self.ids[0])]
 
 
-def census_files(paths: Sequence[Path]) -> tuple[Path, ...]:
+def census_files(paths: Sequence[Source]) -> tuple[Source, ...]:
     """A folder stands for the tables in it."""
-    found: list[Path] = []
+    found: list[Source] = []
     for path in paths:
-        inside = sorted(each for each in path.glob("[!.~]*") if each.suffix.lower() in _TABLE_SUFFIXES)
-        if path.is_dir() and not inside:
-            raise InputError(f"{path} holds no CSV, Excel or Parquet file. Name the census tables.")
-        found += inside or [path]
+        if isinstance(path, Path) and path.is_dir():
+            inside = sorted(each for each in path.glob("[!.~]*") if each.suffix.lower() in TABLE_SUFFIXES)
+            if not inside:
+                raise InputError(f"{path} holds no CSV, Excel or Parquet file. Name the census tables.")
+            found += inside
+        else:
+            found.append(path)
     return tuple(found)
 
 
-def read_census(paths: Sequence[Path], notices: list[str], layout: Layout | None = None) -> Census:
+def _unzipped(path: Source) -> list[Source]:
+    """So does a zip file. Any notes in it have none of the columns, and are passed over."""
+    if isinstance(path, Path) and path.suffix.lower() == ".zip":
+        return [member for member, _ in archive_members(read_bytes(path), path)] or [path]
+    return [path]
+
+
+def read_census(paths: Sequence[Source], notices: list[str], layout: Layout | None = None) -> Census:
     """Files with the same columns are stacked, and the rest joined by area. By default any known layout."""
     known = [layout] if layout else list(layouts().values())
-    layout, parts = _parts([_read_file(path, known, notices) for path in paths], known, notices)
+    sheet, where = (layout.sheet, wanted_rows(layout.where, "where")) if layout else (None, {})
+    files = paths if sheet else [each for path in paths for each in _unzipped(path)]
+    read = [_read_file(TableFile(path, notices, sheet), known, where) for path in files]
+    for header in (header for header in where if not any(f"where {header}" in table for table in read)):
+        raise InputError(
+            f"{listed(files, 3)} has no column '{header}', which `where` names. Mend the column map."
+        )
+    layout, parts = _parts(read, known, notices)
     groups: list[list[_Part]] = []
     for part in parts:
         alike = next((group for group in groups if set(group[0].counted) & set(part.counted)), None)
@@ -124,13 +143,16 @@ def read_census(paths: Sequence[Path], notices: list[str], layout: Layout | None
     return census
 
 
-def _read_file(path: Path, known: Sequence[Layout], notices: list[str]) -> Table:
-    wanted = {}
+def _read_file(file: TableFile, known: Sequence[Layout], where: Where) -> Table:
+    wanted = where_columns(where)
     for name in (name for layout in known for name in (*layout.ids, layout.description, *layout.columns())):
         pattern, _, header = name.rpartition(IN_FILES)
-        if header and fnmatch(path.name.casefold(), pattern.casefold() or "*"):
+        if header and fnmatch(file.path.name.casefold(), pattern.casefold() or "*"):
             wanted[name] = [header]
-    return read_table(path, wanted, notices)
+    table = file.read(wanted, wants_totals(where))
+    return chosen_rows(
+        table, {header: where[header] for header in where if f"where {header}" in table}, "where"
+    )
 
 
 def _parts(tables: list[Table], known: Sequence[Layout], notices: list[str]) -> tuple[Layout, list[_Part]]:
@@ -154,8 +176,7 @@ def _parts(tables: list[Table], known: Sequence[Layout], notices: list[str]) -> 
         if other := next((each for each in known if found(each, table) > found(layout, table)), None):
             raise InputError(
                 f"{table.path} is laid out as {other.name}, but other files as {layout.name}. Use files of "
-                "one "
-                "census."
+                "one census."
             )
         ids = [name for name in layout.ids if name in table]
         table.require(ids or layout.ids, f"The file looks like {layout.name}, whose rows go by that id.")
@@ -203,6 +224,7 @@ def _joined(
             source = listed(part.table.path for part in group)
             hint = (
                 f" If they are different tables, name their columns as 'FILE{IN_FILES}HEADER' in --columns."
+                " If they are different levels in one zip file, unzip it and give one."
             )
             raise InputError(
                 f"{source}: area {own[row, 0]} appears twice. Keep one row for each.{hint * (len(group) > 1)}"

@@ -1,67 +1,193 @@
 """A user's own vaccine coverage, by year of dose or by age, for each area if they like."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from epitown.errors import InputError, listed
-from epitown.files.tables import Table, read_renamed
-from epitown.files.text import name_key
+from epitown.files.column_map import ColumnMap
+from epitown.files.dates import FIRST_YEAR
+from epitown.files.headers import year_of
+from epitown.files.paths import Source
+from epitown.files.table import NOT_KNOWN, Table
+from epitown.files.tables import TableFile, one_row_a_year, year_columns
+from epitown.files.text import id_key, name_key
 
 _COLUMNS = {
     "area": ["area", "town", "GUID"],
     "county": ["county"],
-    "year": ["year"],
+    "year": ["year", "financial year", "school year"],
     "age": ["age"],
     "coverage": ["coverage", "first dose", "MMR1"],
     "second_dose": ["second dose", "MMR2"],
 }
+_DOSES = {"coverage": 1, "second_dose": 2}
+_ORIGIN = "immunity.coverage_columns"
+_OLDEST = 120
+# Whether a name is a place of the world, in a column with this header.
+IsKnown = Callable[[str, str], bool]
 
 
-def read_coverage(path: Path, own: Mapping[str, str], notices: list[str]) -> tuple[pl.DataFrame, str]:
-    """The rows, and the header of their areas, which may say that they are towns or counties.
+def read_coverage(
+    path: Source, section: Mapping[str, Any], is_known: IsKnown, notices: list[str]
+) -> tuple[pl.DataFrame, str, list[str]]:
+    """The world's rows, the header of their areas (which may say town or county), and the other areas.
 
     Columns: area (null for everywhere), year or age, coverage and second_dose (shares, or NaN).
     """
-    table = read_renamed(path, _COLUMNS, own, "immunity.coverage_columns", notices)
-    table.require(["coverage"], "A coverage file has the columns year (or age) and coverage.")
-    if ("year" in table) == ("age" in table):
-        raise InputError(f"{path} must have a column 'year' or a column 'age', and not both.")
-    if table.unread:
-        notices.append(
-            f"{path.name}: column {listed(table.unread)} was not read; only {', '.join(_COLUMNS)} are."
-        )
+    fixed = {
+        key: int(section[key]) for key in ("age", "year") if re.fullmatch(r"\d{1,4}", str(section.get(key)))
+    }
+    own = ColumnMap.of(section, _ORIGIN, fixed)
+    table = _with_columns(own.open(path, notices), own, is_known, notices)
     place = "area" if "area" in table else "county"
     if place == "area" and "county" in table:
         notices.append(f"{path.name}: places are found by '{table.headers[place]}' alone, and not by county.")
-    by = "year" if "year" in table else "age"
-    when = table.counts(
-        by, f"Write one whole {by}; a row holds until the next, so a band needs only its first and last."
-    )
-    if by == "year":
-        table.check(by, (when < 1900) | (when > 2200), "Write the year of the dose in four digits.")
-    else:
-        table.check(by, when > 120, "Write an age in whole years.")
+    header, names = name_key(table.headers.get(place, "")), table.optional(place)
+    unknown = [name for name in names.drop_nulls().unique(maintain_order=True) if not is_known(name, header)]
+    table = table.where(~names.is_in(unknown).fill_null(False))
+    if (is_missing := table.cells["coverage"].str.contains(NOT_KNOWN).fill_null(False)).any():
+        notices.append(
+            f"{path.name}: row {listed(table.where(is_missing).rows)} gives no figure, and was left out."
+        )
+        if not len(table := table.where(~is_missing)):
+            raise InputError(
+                f"{path} has no figure for this world: its rows for it are missing or suppressed. Give one."
+            )
     table.text("coverage")
+    by, when = _when(table, fixed, notices)
     rows = pl.DataFrame(
         {
-            "area": table.cells[place] if place in table else pl.Series([None] * len(table), dtype=pl.String),
+            "area": _one_spelling(table.optional(place)),
             by: when,
-            "coverage": _shares(table, "coverage", notices),
-            "second_dose": _shares(table, "second_dose", notices) if "second_dose" in table else np.nan,
+            **{
+                dose: _shares(table, dose, notices) if dose in table else np.full(len(table), np.nan)
+                for dose in _DOSES
+            },
         }
     )
     repeats = ~rows.select(pl.struct("area", by).is_first_distinct()).to_series()
-    table.check(by, repeats, f"An earlier row has the same {by} and area. Keep one of them.")
-    return rows, name_key(table.headers.get(place, ""))
+    table.check(
+        by if by in table else "coverage",
+        repeats,
+        f"An earlier row has the same {by} and area. Keep one of them, or choose rows with `where` in "
+        f"{_ORIGIN}.",
+    )
+    return rows, header, unknown
+
+
+def _one_spelling(names: pl.Series) -> pl.Series:
+    first: dict[str, str] = {}
+    spelt = {
+        name: first.setdefault(name_key(id_key(name)), name)
+        for name in names.drop_nulls().unique(maintain_order=True)
+    }
+    return names.replace_strict(spelt, default=None, return_dtype=pl.String)
+
+
+def _with_columns(file: TableFile, own: ColumnMap, is_known: IsKnown, notices: list[str]) -> Table:
+    """It has `coverage`. Headers that are not usual ones are told by their form or their values."""
+    doses = {
+        name: [each for each in file.headers() if re.fullmatch(rf"(\d+[my])?(mmr|mcv){dose}", name_key(each))]
+        for name, dose in _DOSES.items()
+    }
+    columns = {
+        name: [*headers, *sorted(doses.get(name, ()), key=_months, reverse=True)]
+        for name, headers in _COLUMNS.items()
+    }
+    table = own.read(file, columns)
+    years = year_columns(table) if "coverage" not in table and "year" not in table else {}
+    if "area" not in table and "county" not in table:
+        others = {f"other {each}": [each] for each in table.unread if not year_of(each)}
+        if area := _column_of_places(own.read(file, columns | years | others), is_known):
+            notices.append(f"{file.path.name}: places were found by the column '{area}'.")
+            columns["area"] = [area]
+    table = own.read(file, columns | years)
+    table = one_row_a_year(table, "coverage") if years else table
+    table.require(["coverage"], "A coverage file has the columns year (or age) and coverage.")
+    if table.unread:
+        notices.append(
+            f"{file.path.name}: column {listed(table.unread)} was not read; only {', '.join(_COLUMNS)} are."
+        )
+    return table
+
+
+def _column_of_places(table: Table, is_known: IsKnown) -> str | None:
+    """Figures are left aside, since one could be an area's id by chance."""
+
+    def found(column: str) -> tuple[int, int]:
+        names = table.cells[column].drop_nulls().unique()
+        known = (is_known(name, "") for name in names if not re.fullmatch(r"\d{1,4}|\d+\.\d+", name))
+        return sum(known), len(names)
+
+    best = max((name for name in table.headers if name.startswith("other ")), key=found, default=None)
+    if best and found(best)[0]:
+        return table.headers[best]
+    # Or one place's figure would be taken for everywhere.
+    named = (each for name, each in table.headers.items() if name.startswith("other "))
+    return next(
+        (each for each in named if re.search(r"(?i)\b(name|area|district|region|authority)\b", each)), None
+    )
+
+
+def _months(header: str) -> int:
+    """The age in a header such as "24m MMR1%", or 0."""
+    age = re.match(r"(\d+)([my])(mmr|mcv)", name_key(header))
+    return int(age[1]) * (12 if age[2] == "y" else 1) if age else 0
+
+
+def _when(table: Table, fixed: Mapping[str, int], notices: list[str]) -> tuple[str, NDArray[np.int64]]:
+    path, given = table.path, {key: np.full(len(table), value) for key, value in fixed.items()}
+    for key in (key for key in fixed if key in table):
+        raise InputError(
+            f"{path} has a column '{table.headers[key]}', and {_ORIGIN} gives one {key} too. Leave that out."
+        )
+    if "year" in table and "age" in table:
+        raise InputError(f"{path} must have a column 'year' or a column 'age', and not both.")
+    if "year" in table:
+        given["year"] = _years(table, notices)
+    elif "age" in table:
+        given["age"] = table.counts(
+            "age", "Write one whole age; a row holds until the next, so a band needs only its first and last."
+        )
+        table.check("age", given["age"] > _OLDEST, "Write an age in whole years.")
+    if "age" not in given and (age := _months(table.headers["coverage"]) // 12):
+        notices.append(f"{path.name}: by its header, '{table.headers['coverage']}' is coverage at age {age}.")
+        given["age"] = np.full(len(table), age)
+    if not given:
+        raise InputError(
+            f"{path} must have a column 'year' or a column 'age'. If all its rows are of one, say which, as "
+            f"with {_ORIGIN}.age = 5."
+        )
+    if fixed.get("age", 0) > _OLDEST or fixed.get("year", FIRST_YEAR) < FIRST_YEAR:
+        raise InputError(f"{_ORIGIN} needs an age in whole years, or a year in four digits.")
+    if len(given) == 1:
+        return given.popitem()
+    notices.append(f"{path.name}: each figure is for the children who were of that age in that year.")
+    return "year", given["year"] - given["age"] + 1
+
+
+def _years(table: Table, notices: list[str]) -> NDArray[np.int64]:
+    written = {cell: year_of(cell) or 0 for cell in table.text("year")}
+    years = np.array([written[cell] for cell in table.cells["year"]], np.int64)
+    table.check(
+        "year", (years < FIRST_YEAR) | (years > 2200), "Write one whole year in four digits, or as 2017/18."
+    )
+    if span := next((cell for cell in written if re.search(r"\d{4}\D+\d\d", cell)), None):
+        notices.append(
+            f"{table.path.name}: a year such as {span} was read as {written[span]}, in which it begins."
+        )
+    return years
 
 
 def _shares(table: Table, column: str, notices: list[str]) -> NDArray[np.float64]:
-    cells = table.cells[column]
+    cells = table.unmarked(column)
+    cells = cells.set(cells.str.contains(NOT_KNOWN).fill_null(False), None)
     marked = cells.str.ends_with("%").fill_null(False).to_numpy() | ("%" in table.headers[column])
     bare = replace(table, cells=cells.str.strip_chars("% \xa0\u202f").to_frame())
     values = bare.numbers(column)

@@ -10,17 +10,17 @@ from platformdirs import user_cache_path
 
 from epitown.config import Settings, validated
 from epitown.errors import InputError, listed
-from epitown.files.folders import replace_file
 from epitown.files.maps import LON_LAT, check_extent, read_map, write_map
 from epitown.files.text import read_toml
 from epitown.files.web import download, download_layer
+from epitown.files.writing import replace_file
 from epitown.progress import say
 from epitown.world.readers.areas import match_ids
 from epitown.world.readers.census import Census, read_census
 from epitown.world.readers.layout import layouts
 
 
-class Source(Settings):
+class Download(Settings):
     census: str
     boundaries: str
     people: int
@@ -32,7 +32,7 @@ def fetch_source(name: str, refresh: bool, shown: bool) -> dict[str, Path]:
     known = {key: own for key, own in read_toml(listing, []).items() if key in layouts()}
     if name not in known:
         raise InputError(f"There is no source called '{name}'. Use one of: {', '.join(known)}.")
-    source = validated(Source, known[name], str(listing))
+    source = validated(Download, known[name], str(listing))
     folder = Path(os.environ.get("EPITOWN_CACHE") or user_cache_path("epitown", False)) / name
     paths = {"census": folder / f"{name}.csv", "boundaries": folder / f"{name}.gpkg"}
     if not refresh and all(path.is_file() for path in paths.values()):
@@ -58,7 +58,7 @@ def fetch_source(name: str, refresh: bool, shown: bool) -> dict[str, Path]:
     return paths
 
 
-def _checked_census(path: Path, name: str, source: Source) -> Census:
+def _checked_census(path: Path, name: str, source: Download) -> Census:
     try:
         census = read_census([path], [], layouts()[name])
     except InputError as error:
@@ -72,7 +72,7 @@ def _checked_census(path: Path, name: str, source: Source) -> Census:
     return census
 
 
-def _keep_map(draft: Path, census: Census, source: Source, path: Path) -> None:
+def _keep_map(draft: Path, census: Census, source: Download, path: Path) -> None:
     layout, polygons = census.layout, read_map(draft, [])
     if layout.extent:
         check_extent(polygons, layout.extent, f"the area of the {layout.name} census")

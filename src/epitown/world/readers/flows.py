@@ -1,15 +1,14 @@
 """Commuting flows, between divisions or between areas."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from epitown.errors import InputError
-from epitown.files.tables import read_renamed
+from epitown.files.column_map import ColumnMap, read_mapped
+from epitown.files.paths import Source
 from epitown.files.text import id_key
 
 
@@ -27,13 +26,13 @@ class Flows:
         return int(self.zone_of_area.max()) + 1
 
 
-def read_flows(path: Path, areas: pl.DataFrame, own: Mapping[str, str], notices: list[str]) -> Flows:
+def read_flows(path: Source, areas: pl.DataFrame, own: ColumnMap, notices: list[str]) -> Flows:
     columns = {
         "origin": ["origin", "from"],
         "destination": ["destination", "to"],
         "count": ["count", "commuters"],
     }
-    table = read_renamed(path, columns, own, "[commuting]", notices)
+    table = read_mapped(path, columns, own, notices)
     table.require(columns, "A commuting file has the columns origin, destination and count.")
     ends = {}
     for end in ("origin", "destination"):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,6 +12,9 @@ from pydantic import Field, model_validator
 
 from epitown.config import Settings, validated
 from epitown.errors import InputError, nearest
+from epitown.files.column_map import ColumnMap
+from epitown.files.dates import FIRST_YEAR
+from epitown.files.paths import usable_path
 from epitown.files.text import read_toml
 
 IN_FILES = "::"  # between a pattern of file names and a column
@@ -45,6 +48,7 @@ _CATEGORIES: dict[str, tuple[str, ...]] = {
     "social_classes": ("professional", "managerial", "non_manual", "skilled", "semi_skilled", "unskilled"),
 }
 Names = tuple[str, ...]
+Section = dict[str, Any]
 
 
 class BoundaryFields(Settings):
@@ -53,11 +57,12 @@ class BoundaryFields(Settings):
     division: Names = ("division",)
     division_id: Names = ("division_id",)
     county: Names = ("county",)
+    where: Section = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
     def _one_or_more(cls, values: Any) -> Any:
-        return _listed(values, *cls.model_fields)
+        return _listed(values, *cls.model_fields.keys() - {"where"})
 
 
 def _listed(values: Any, *keys: str) -> Any:
@@ -72,13 +77,15 @@ class Layout(Settings):
     """A census."""
 
     name: str
-    year: int = Field(ge=1900, le=2100)
+    year: int = Field(ge=FIRST_YEAR, le=2100)
     country: str
     nation: str = ""
     national_total: int | None = None
     extent: tuple[float, float, float, float] | None = None
     ids: Names = Field(min_length=1)
     description: str = ""
+    sheet: str | None = None
+    where: Section = Field(default_factory=dict)
     total_ids: Names = ()
     optional: Names = ("social_classes",)
     status_ages: tuple[int, int] = (15, OLDEST)
@@ -163,6 +170,9 @@ class SchoolColumns(Settings):
     x: str | None = None
     y: str | None = None
     crs: str | None = None
+    status: str | None = None
+    sheet: str | None = None
+    where: Section = Field(default_factory=dict)
     levels: dict[str, Literal["preschool", "primary", "secondary", "none"]] = Field(default_factory=dict)
 
     @model_validator(mode="after")
@@ -174,16 +184,28 @@ class SchoolColumns(Settings):
         return self
 
 
+class LandUseFields(Settings):
+    field: str | None = None
+    uses: dict[str, str] = Field(default_factory=dict)
+    where: Section = Field(default_factory=dict)
+
+
 class Columns(Settings):
     """What `--columns` says. Each dictionary gives the file's own header for one of our names."""
 
     census: Layout | None = None
     schools: SchoolColumns = SchoolColumns()
-    commuting: dict[str, str] = Field(default_factory=dict)
-    lookup: dict[str, str] = Field(default_factory=dict)
-    coverage: dict[str, str] = Field(default_factory=dict)
-    people: dict[str, str] = Field(default_factory=dict)
-    places: dict[str, str] = Field(default_factory=dict)
+    land_use: LandUseFields = LandUseFields()
+    commuting: Section = Field(default_factory=dict)
+    lookup: Section = Field(default_factory=dict)
+    coverage: Section = Field(default_factory=dict)
+    people: Section = Field(default_factory=dict)
+    households: Section = Field(default_factory=dict)
+    places: Section = Field(default_factory=dict)
+
+    def of(self, section: str, *others: str) -> ColumnMap:
+        """`others` are keys of it that name no header."""
+        return ColumnMap.of(getattr(self, section), f"[{section}]", others)
 
 
 _FOLDER = Path(str(files("epitown.world.readers") / "layouts"))
@@ -216,22 +238,22 @@ def _located(source: str | Path, folder: Path) -> Path:
     shipped = sorted(file.stem for file in _FOLDER.glob("*.toml"))
     if source in shipped:
         return _FOLDER / f"{source}.toml"
-    if not (folder / source).is_file():
+    if not usable_path(folder / usable_path(source)).is_file():
         raise InputError(
             f"There is no column map '{source}'. Name a TOML file, or one of: {', '.join(shipped)}."
         )
     return folder / source
 
 
-def _with_its_base(path: Path, notices: list[str], seen: tuple[Path, ...] = ()) -> dict[str, Any]:
-    if path.resolve() in seen:
-        raise InputError(f"{path} extends itself. Change 'extend'.")
-    own = read_toml(path, notices)
-    if "extend" not in own:
-        return own
-    return merged(
-        _with_its_base(_located(str(own.pop("extend")), path.parent), notices, (*seen, path.resolve())), own
-    )
+def _with_its_base(path: Path, notices: list[str]) -> dict[str, Any]:
+    layers, seen = [read_toml(path, notices)], {path.resolve()}
+    while "extend" in layers[0]:
+        path = _located(str(layers[0].pop("extend")), path.parent)
+        if path.resolve() in seen:
+            raise InputError(f"{path} extends itself. Change 'extend'.")
+        seen.add(path.resolve())
+        layers.insert(0, read_toml(path, notices))
+    return reduce(merged, layers)
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,22 +1,21 @@
 """A lookup: which census row covers each area of a finer map, and how many people live in the area."""
 
 from collections import Counter
-from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from epitown.errors import InputError
-from epitown.files.tables import read_renamed
+from epitown.files.column_map import ColumnMap, read_mapped
+from epitown.files.paths import Source
 from epitown.files.text import id_key
 from epitown.world.readers.census import Census
 
 
-def read_lookup(path: Path, census: Census, own: Mapping[str, str], notices: list[str]) -> pl.DataFrame:
+def read_lookup(path: Source, census: Census, own: ColumnMap, notices: list[str]) -> pl.DataFrame:
     """Columns: area, row (of the census; -1 if it has none for the area) and population."""
     columns = ("area", "parent", "population")
-    table = read_renamed(path, {name: [name] for name in columns}, own, "[lookup]", notices)
+    table = read_mapped(path, {name: [name] for name in columns}, own, notices)
     table.require(
         columns, "A lookup has the columns area (on the map), parent (in the census) and population."
     )

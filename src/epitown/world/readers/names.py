@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -16,6 +17,21 @@ from epitown.files.text import id_key, name_key, short_forms
 from epitown.world.readers.layout import BoundaryFields
 
 _SAME_TOWN_METRES = 5000
+Names = str | Iterable[str] | None
+
+
+@dataclass(frozen=True)
+class Choice:
+    town: tuple[str, ...] = ()
+    division: tuple[str, ...] = ()
+    county: str | None = None
+
+    @classmethod
+    def of(cls, town: Names = None, division: Names = None, county: str | None = None) -> "Choice":
+        def several(names: Names) -> tuple[str, ...]:
+            return (str(names),) if isinstance(names, str | int) else tuple(map(str, names or ()))
+
+        return cls(several(town), several(division), county)
 
 
 def place_names(polygons: Map, fields: BoundaryFields) -> pl.DataFrame:
@@ -70,21 +86,62 @@ def _labels(
 
 
 def choose(
-    names: pl.DataFrame, source: object, town: str | None, division: str | None, county: str | None
+    names: pl.DataFrame, source: object, choice: Choice, notices: list[str]
 ) -> tuple[NDArray[np.bool_], str | None]:
-    """The polygons asked for, and what to call them. With a town or division, `county` says which one."""
-    if town is not None and division is not None:
+    """The polygons asked for, and what to call them. With a town or division, `county` says which one.
+
+    `names` also has `area`, each polygon's id.
+    """
+    if choice.town and choice.division:
         raise InputError("Both a town and a division were named. Give --town or --division, not both.")
-    chosen = np.ones(names.height, bool) if county is None else _matching(names, source, "county", county)
-    if town is None and division is None:
-        return chosen, None if county is None else listed(names["county"].filter(chosen).unique().sort())
-    kind, asked = ("town", town) if town is not None else ("division", division or "")
-    labels = names[f"{kind}_label"]
-    matching = _matching(names, source, kind, asked)
-    found = labels.filter(matching & chosen).unique().sort().to_list()
+    county = choice.county
+    within = np.ones(names.height, bool) if county is None else _matching(names, source, "county", county)
+    if not (choice.town or choice.division):
+        return within, None if county is None else listed(names["county"].filter(within).unique().sort())
+    kind = "town" if choice.town else "division"
+    parts = [
+        _one_place(names, source, kind, each, within, county, notices)
+        for asked in choice.town or choice.division
+        for each in _split(names, kind, asked)
+    ]
+    return np.any([chosen for chosen, _ in parts], axis=0), listed(
+        dict.fromkeys(name for _, name in parts), 3
+    )
+
+
+def _split(names: pl.DataFrame, kind: str, asked: str) -> list[str]:
+    """A list with commas, unless it is one name."""
+    parts = [part.strip() for part in asked.split(",") if part.strip()]
+    return [asked] if len(parts) < 2 or _called(names, kind, asked).any() else parts
+
+
+def _one_place(
+    names: pl.DataFrame,
+    source: object,
+    kind: str,
+    asked: str,
+    within: NDArray[np.bool_],
+    county: str | None,
+    notices: list[str],
+) -> tuple[NDArray[np.bool_], str]:
+    if (
+        kind == "division"
+        and not _called(names, kind, asked).any()
+        and (begun := _starting(names, asked) & within).any()
+    ):
+        found = (
+            names.filter(begun)
+            .select(pl.coalesce("division_label", "area"))
+            .to_series()
+            .unique(maintain_order=True)
+        )
+        notices.append(f"'{asked}' was taken as the start of a name or id, which chose {listed(found)}.")
+        return begun, asked
+    labels, matching = names[f"{kind}_label"], _matching(names, source, kind, asked)
+    found = labels.filter(matching & within).unique().sort()
     if len(found) == 1:
-        return labels.eq_missing(found[0]).to_numpy(), found[0]
-    if not found:
+        return (labels.eq_missing(found[0]).to_numpy(), found[0]) if found[0] else (matching & within, asked)
+    if not len(found):
         counties = listed(names["county"].filter(matching).unique().sort())
         raise InputError(f"{source}: {kind} '{asked}' is in {counties}, not {county}. Change --county.")
     raise InputError(
@@ -93,14 +150,27 @@ def choose(
     )
 
 
-def _matching(names: pl.DataFrame, source: object, kind: str, asked: str) -> NDArray[np.bool_]:
-    known = names[kind].drop_nulls().unique().sort().to_list()
-    if not known:
-        raise InputError(
-            f"{source} has no field of {kind} names, so --{kind} cannot be used. "
-            f"Leave it out, or use a map with a field called '{kind}'."
-        )
-    key = name_key(asked)
+def _starting(names: pl.DataFrame, asked: str) -> NDArray[np.bool_]:
+    """Divisions whose name starts with these whole words, or else the areas whose id starts so."""
+
+    def words(name: str | None) -> list[str]:
+        return list(filter(None, map(name_key, re.split(r"[\s/-]+", name or ""))))
+
+    first, start = words(asked), asked.strip().rstrip("*").casefold()
+    if not (first and start):
+        return np.zeros(names.height, bool)
+    by_name = np.array([words(name)[: len(first)] == first for name in names["division"]])
+    by_id = names.select(
+        pl.any_horizontal(pl.col("area", "division_id").str.to_lowercase().str.starts_with(start))
+    )
+    whole = np.array([id_key(area) == id_key(asked) for area in names["area"]])
+    return (
+        by_name if by_name.any() else whole if whole.any() else by_id.to_series().fill_null(False).to_numpy()
+    )
+
+
+def _called(names: pl.DataFrame, kind: str, asked: str) -> NDArray[np.bool_]:
+    known, key = names[kind].drop_nulls().unique().to_list(), name_key(asked)
     exact = [name for name in known if name_key(name) == key]
     if kind == "county":  # "Cork" and "Co. Cork" mean "Cork County", where that is the map's word
         exact = exact or [name for name in known if _county_key(name) == _county_key(asked)]
@@ -112,11 +182,20 @@ def _matching(names: pl.DataFrame, source: object, kind: str, asked: str) -> NDA
         matching |= pl.Series(
             [code is not None and id_key(code) == id_key(asked) for code in names["division_id"]]
         )
-    if not matching.any():
-        spellings = [*known, *(part.strip() for name in known for part in re.split(r"[()]", name) if part)]
-        fix = nearest(asked, spellings) or f" It has {listed(known)}."
-        raise InputError(f"{source} has no {kind} called '{asked}'.{fix}")
     return matching.fill_null(False).to_numpy()
+
+
+def _matching(names: pl.DataFrame, source: object, kind: str, asked: str) -> NDArray[np.bool_]:
+    if (matching := _called(names, kind, asked)).any():
+        return matching
+    if not (known := names[kind].drop_nulls().unique().sort().to_list()):
+        raise InputError(
+            f"{source} has no field of {kind} names, so --{kind} cannot be used. "
+            f"Leave it out, or use a map with a field called '{kind}'."
+        )
+    spellings = [*known, *(part.strip() for name in known for part in re.split(r"[()]", name) if part)]
+    fix = nearest(asked, spellings) or f" It has {listed(known)}."
+    raise InputError(f"{source} has no {kind} called '{asked}'.{fix}")
 
 
 def _county_key(name: str) -> str:

@@ -1,22 +1,25 @@
-"""A user's own people and places, from plain tables."""
+"""A user's own people, households and places, from plain tables."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Sequence
 from enum import IntEnum
-from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from epitown.errors import InputError, listed
-from epitown.files.tables import Table, read_renamed
+from epitown.files.column_map import ColumnMap, read_mapped
+from epitown.files.paths import Source
+from epitown.files.table import Table
+from epitown.files.tables import Columns
 from epitown.files.text import id_key, name_key
+from epitown.world.readers.positions import POSITION_COLUMNS, read_positions
+from epitown.world.vocabulary import PlaceKind, Sex, Status
 
 MOST_PEOPLE = 20_000_000
 _OLDEST = 120
-_POSITION = {"longitude": ["longitude", "lon", "long", "lng"], "latitude": ["latitude", "lat"]}
 _PEOPLE = {
-    "id": ["person", "id", "person id"],
+    "person": ["person", "id", "person id"],
     "age": ["age", "age years"],
     "sex": ["sex", "gender"],
     "count": ["count", "people", "number"],
@@ -29,18 +32,27 @@ _PEOPLE = {
     "school": ["school"],
     "workplace": ["workplace"],
     "classroom": ["classroom", "class"],
-    **_POSITION,
+    **POSITION_COLUMNS,
+}
+_HOUSEHOLDS = {
+    "household": ["household", "household id", "home", "id"],
+    "area": ["area"],
+    "town": ["town"],
+    **POSITION_COLUMNS,
 }
 _PLACES = {
     "place": ["place", "id", "place id"],
     "name": ["name"],
     "kind": ["kind", "type"],
     "area": ["area"],
-    **_POSITION,
+    **POSITION_COLUMNS,
 }
-_BLANK = r"(?i)^(#?n/?a|nan|null|none|unknown|[-.?]+)$"
+_BLANK = r"(?i)^(#?n/?a|<na>|nan|null|nil|none|unknown|missing|not applicable|[-\u2013\u2014.?*]+)$"
+# Codes for "none", each with a neighbour that would show it to be an ordinary label.
+_CODES = {"x": "w", "no": "yes", "-1": "-2", "-9": "-8", "-99": "-98", "-999": "-998", "-9999": "-9998"}
+_LABELS = ("household", "residence", "place", "school", "workplace")
 # Not areas or towns: one of those may be called None.
-_MAY_BE_BLANK = [name for name in _PEOPLE if name not in ("age", "count", "area", "town")]
+_NEVER_BLANK = ("age", "count", "area", "town", "name", "kind")
 _SYNONYMS = {
     **dict.fromkeys(("m", "man", "boy"), "male"),
     **dict.fromkeys(("f", "woman", "girl"), "female"),
@@ -48,92 +60,154 @@ _SYNONYMS = {
     "pupil": "student",
     "postprimary": "secondary",
 }
+Section = dict[str, Any]
 
 
-def read_people(
-    path: Path, own: Mapping[str, str], sexes: type[IntEnum], statuses: type[IntEnum], notices: list[str]
-) -> pl.DataFrame:
+class Placed(NamedTuple):
+    """`rows` have x and y: longitude and latitude or, if `on_plan`, metres."""
+
+    rows: pl.DataFrame
+    on_plan: bool
+
+
+def read_people(path: Source, section: Section, notices: list[str]) -> Placed:
     """A row a person, with all of the columns above but count, school and workplace. Null is not given."""
-    table = read_renamed(path, _PEOPLE, own, "[people]", notices)
+    section = {"person" if key == "id" else key: value for key, value in section.items()}
+    table = _read(path, _PEOPLE, section, "people", notices)
     table.require(["age"], "A table of people needs each one's age in years.")
     table = table.without_totals("age")
-    _say_unread(table, notices)
-    table = _with_blanks(table, notices)
     table.text("age")
     ages = table.numbers("age")
     table.check("age", (ages < 0) | (ages > _OLDEST), f"Give an age in years, from 0 to {_OLDEST}.")
     counts = table.counts("count") if "count" in table else np.ones(len(table), np.int64)
     if not 0 < (total := counts.sum(dtype=float)) <= MOST_PEOPLE:
         raise InputError(f"{path} holds {total:,.0f} people. A world takes from 1 to {MOST_PEOPLE:,}.")
-    if "id" in table:
-        ids = table.cells["id"]
-        table.check("id", ~ids.is_first_distinct() & ids.is_not_null(), "An earlier row has it. Keep one.")
-    attended = [name for name in ("place", "school", "workplace") if name in table]
-    for names, fix in ((attended, "attends one place"), (["household", "residence"], "lives in one home")):
-        if len(given := [name for name in names if name in table]) > 1:
-            twice = table.cells.select(pl.sum_horizontal(pl.col(given).is_not_null()) > 1).to_series()
-            table.check(given[-1], twice, f"A person {fix}; leave all but one of {listed(given)} blank.")
+    if "person" in table:
+        ids = table.cells["person"]
+        table.check(
+            "person", ~ids.is_first_distinct() & ids.is_not_null(), "An earlier row has it. Keep one."
+        )
+    for pair, fix in (
+        (("place", "school"), "attends one place"),
+        (("place", "workplace"), "attends one place"),
+        (("household", "residence"), "lives in one home"),
+    ):
+        if all(name in table for name in pair):
+            twice = table.cells[pair[0]].is_not_null() & table.cells[pair[1]].is_not_null()
+            table.check(pair[1], twice, f"A person {fix}; leave all but one of {listed(pair)} blank.")
+    positions = read_positions(table, section.get("crs"))
     people = pl.DataFrame(
         {
             "row": table.rows,
             "age": ages.astype(np.int16),
-            "sex": _coded(table, "sex", sexes),
-            "status": _coded(table, "status", statuses),
-            **{
-                name: _text(table, name)
-                for name in ("id", "household", "residence", "area", "town", "classroom")
-            },
-            "place": pl.select(pl.coalesce(_text(table, name) for name in attended or ["place"])).to_series(),
-            "at_school": _text(table, "school").is_not_null(),
-            "at_work": _text(table, "workplace").is_not_null(),
-            **_positions(table),
+            "sex": _coded(table, "sex", Sex),
+            "status": _coded(table, "status", Status),
+            "id": table.optional("person"),
+            **{name: table.optional(name) for name in ("area", "town", "classroom", *_LABELS)},
+            **positions.columns,
         }
     )
-    return people[np.repeat(np.arange(len(table)), counts)]
-
-
-def read_places(path: Path, own: Mapping[str, str], kinds: type[IntEnum], notices: list[str]) -> pl.DataFrame:
-    """Columns: place, name, kind, area, longitude and latitude."""
-    table = read_renamed(path, _PLACES, own, "[places]", notices)
-    label = "name" if "name" in table and "place" not in table else "place"
-    table.require([label, "kind"], "A table of places needs each one's id or name, and its kind.")
-    _say_unread(table, notices)
-    table.text("kind")
-    keys = pl.Series([id_key(each) for each in table.text(label)])
-    table.check(label, ~keys.is_first_distinct(), "An earlier row has it. Keep one.")
-    texts = {name: _text(table, name) for name in ("name", "area")}
-    return pl.DataFrame(
-        {"place": table.cells[label], "kind": _coded(table, "kind", kinds), **texts, **_positions(table)}
+    return Placed(
+        _with_one_place(people[np.repeat(np.arange(len(table)), counts)], path, notices), positions.on_plan
     )
 
 
-def _say_unread(table: Table, notices: list[str]) -> None:
-    if table.passed_over:
-        raise InputError(
-            f"{table.path}, row {table.passed_over[0]} is blank in every known column. Fill it in."
-        )
-    if table.unread:
-        notices.append(f"{table.path.name}: no use is made of {listed(table.unread, 10)}.")
+def _with_one_place(people: pl.DataFrame, path: Source, notices: list[str]) -> pl.DataFrame:
+    both = pl.col("school").is_not_null() & pl.col("workplace").is_not_null()
+    studies = both & pl.col("status").ne_missing(Status.WORK.value)
+    for rule, goes in ((studies, "go to school"), (both & ~studies, "go to work, as their status says")):
+        if count := people.select(rule.sum()).item():
+            notices.append(
+                f"{path.name}: {count:,} people have both a school and a workplace, and only {goes}."
+            )
+    at_work = pl.col("workplace").is_not_null() & ~studies
+    return people.with_columns(
+        place=pl.when(at_work).then("workplace").otherwise(pl.coalesce("school", "place")),
+        status=pl.when(studies).then(pl.col("status").fill_null(Status.STUDENT.value)).otherwise("status"),
+        at_school=pl.col("school").is_not_null() & ~at_work,
+        at_work=at_work,
+    ).drop("school", "workplace")
 
 
-def _with_blanks(table: Table, notices: list[str]) -> Table:
-    """Or everybody whose household is NA would share one."""
-    for column in (name for name in _MAY_BE_BLANK if name in table):
-        cells = table.cells[column]
-        is_blank = cells.str.contains(_BLANK).fill_null(False)
-        if is_blank.any():
-            table = replace(table, cells=table.cells.with_columns(pl.when(~is_blank).then(cells)))
-            words = listed(cells.filter(is_blank).unique(maintain_order=True))
-            notices.append(f"{table.path.name}: in '{table.headers[column]}', {words} was read as blank.")
+def read_households(path: Source, section: Section, notices: list[str]) -> Placed:
+    """Columns: key (of the id), area, town, x and y."""
+    table = _read(path, _HOUSEHOLDS, section, "households", notices)
+    table.require(["household"], "A table of households needs the id that the people have for each.")
+    keys = pl.Series([id_key(each) for each in table.text("household")], dtype=pl.String)
+    table.check("household", ~keys.is_first_distinct(), "An earlier row has it. Keep one.")
+    positions = read_positions(table, section.get("crs"))
+    rows = pl.DataFrame(
+        {"key": keys, **{name: table.optional(name) for name in ("area", "town")}, **positions.columns}
+    )
+    if not sum(rows[name].count() for name in ("area", "town", "x")):
+        raise InputError(f"{path} does not say where any household is. Give it coordinates, or an area.")
+    return Placed(rows, positions.on_plan)
+
+
+def read_places(path: Source, section: Section, notices: list[str]) -> Placed:
+    """Columns: place, name, kind, area, x and y. A school and a workplace may have one id."""
+    table = _read(path, _PLACES, section, "places", notices)
+    label = "name" if "name" in table and "place" not in table else "place"
+    table.require([label, "kind"], "A table of places needs each one's id or name, and its kind.")
+    table.text("kind")
+    kinds, positions = _coded(table, "kind", PlaceKind), read_positions(table, section.get("crs"))
+    keys = pl.DataFrame(
+        {"id": [id_key(each) for each in table.text(label)], "work": kinds == PlaceKind.WORKPLACE.value}
+    )
+    table.check(label, ~keys.to_struct().is_first_distinct(), "An earlier row has it. Keep one.")
+    texts = {name: table.optional(name) for name in ("name", "area")}
+    return Placed(
+        pl.DataFrame({"place": table.cells[label], "kind": kinds, **texts, **positions.columns}),
+        positions.on_plan,
+    )
+
+
+def _read(path: Source, usual: Columns, section: Section, name: str, notices: list[str]) -> Table:
+    table = read_mapped(path, usual, ColumnMap.of(section, f"[{name}]", ("crs", "blank")), notices)
+    if table.passed_over and "where" not in section:
+        raise InputError(f"{path}, row {table.passed_over[0]} is blank in every known column. Fill it in.")
+    degrees = "longitude" in table or "latitude" in table
+    idle = [
+        table.headers[axis]
+        for axis in "xy"
+        if axis in table and (degrees or not ("x" in table and "y" in table))
+    ]
+    if table.headers and (unread := [*table.unread, *idle]):
+        notices.append(f"{path.name}: no use is made of {listed(unread, 10)}.")
+    own = section.get("blank", [])
+    for column in (column for column in usual if column in table and column not in _NEVER_BLANK):
+        table = _with_blanks(table, column, own if isinstance(own, list) else [own], name == "people")
     return table
 
 
-def _text(table: Table, column: str) -> pl.Series:
-    return table.cells.get_column(column, default=pl.repeat(None, len(table), dtype=pl.String, eager=True))
+def _with_blanks(table: Table, column: str, own: Sequence[object], with_codes: bool) -> Table:
+    """Or everybody whose household is NA would share one."""
+    cells = table.cells[column]
+    blank = {id_key(word) for word in own if column not in ("person", *POSITION_COLUMNS)}
+    short = cells.filter(cells.str.len_chars() <= max([7, *(len(str(word)) + 2 for word in own)])).unique()
+    keys = {word: id_key(word) for word in short}
+    if with_codes and column in (*_LABELS, "sex", "status"):
+        blank |= {code for code, neighbour in _CODES.items() if neighbour not in keys.values()}
+    if with_codes and column == "classroom":
+        blank.add("-1")
+    is_blank = (
+        cells.str.contains(_BLANK) | cells.is_in([word for word, key in keys.items() if key in blank])
+    ).fill_null(False)
+    header = table.headers[column]
+    if is_blank.any():
+        words = listed(cells.filter(is_blank).unique(maintain_order=True))
+        table.notices.append(f"{table.path.name}: in '{header}', {words} was read as blank.")
+    zeros = cells.filter(~is_blank).str.contains(r"^0+(\.0)?$").sum()
+    if column in _LABELS and 4 * zeros > len(cells) and cells.n_unique() > 4:
+        table.notices.append(
+            f"{table.path.name}: {zeros:,} rows have 0 in '{header}', and share that one. If 0 means none, "
+            'write blank = ["0"] under [people] in --columns.'
+        )
+    return table.with_column(column, pl.when(~is_blank).then(cells), header)
 
 
 def _coded(table: Table, column: str, vocabulary: type[IntEnum]) -> pl.Series:
-    cells, known = _text(table, column), {name_key(each.name): int(each) for each in vocabulary}
+    cells, known = table.optional(column), {name_key(each.name): int(each) for each in vocabulary}
     meant = {
         word: known.get(_SYNONYMS.get(name_key(word), name_key(word))) for word in cells.drop_nulls().unique()
     }
@@ -142,19 +216,3 @@ def _coded(table: Table, column: str, vocabulary: type[IntEnum]) -> pl.Series:
         words = ", ".join(each.name.lower() for each in vocabulary)
         table.check(column, codes.is_null() & cells.is_not_null(), f"Write one of: {words}.")
     return codes
-
-
-def _positions(table: Table) -> dict[str, pl.Series]:
-    if not any(name in table for name in _POSITION):
-        return {name: _text(table, name).cast(pl.Float64) for name in _POSITION}
-    table.require(_POSITION, "Give both longitude and latitude, or neither.")
-    longitude, latitude = map(table.numbers, _POSITION)
-    table.check("longitude", np.isnan(longitude) != np.isnan(latitude), "Give both coordinates, or neither.")
-    table.check(
-        "latitude", np.abs(latitude) > 90, "Give degrees (WGS 84), from -90 to 90. Are the two swapped?"
-    )
-    table.check("longitude", np.abs(longitude) > 180, "Give degrees (WGS 84), from -180 to 180.")
-    return {
-        "longitude": pl.Series(longitude, nan_to_null=True),
-        "latitude": pl.Series(latitude, nan_to_null=True),
-    }

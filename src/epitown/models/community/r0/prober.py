@@ -39,7 +39,7 @@ class Prober:
     def __init__(self, model: Model, routine: Routine, seed: int) -> None:
         days = min(longest_illness(model.course) // STEPS_PER_DAY, _LONGEST_PROBE_DAYS) + WEEK + 2
         self._model = model._replace(
-            timetable=make_timetable(routine, term_weeks(days)),
+            timetable=make_timetable(routine, term_weeks(days, model.working_days)),
             steps=days * STEPS_PER_DAY,
             immune_chance=np.zeros(0, np.float32),
             home_is_certain=False,

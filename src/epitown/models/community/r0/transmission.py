@@ -14,6 +14,7 @@ from epitown.models.community.r0.prober import Prober
 from epitown.models.community.r0.survey import ContactSurvey, survey_contacts
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import Model
+from epitown.world.world import World, content_hash
 
 _EXPOSURES_A_SOURCE = 12  # at most, unless R0 needs more. Such a probe tells most for its time
 _SEED = 1
@@ -25,12 +26,13 @@ class Transmission:
     """What probing a model shows. Each figure is found when first asked for."""
 
     def __init__(
-        self, model: Model, scenario: CommunitySettings, world: str, known: float | None = None
+        self, model: Model, scenario: CommunitySettings, world: World, known: float | None = None
     ) -> None:
-        """`world` is a hash of the world's tables."""
         self._model, self._routine, self._disease = model, scenario.routine, scenario.disease
         self._known = scenario.disease.transmission_probability if known is None else known
-        self._when_well = world + scenario.key_of("routine", "movement", "contacts")
+        self._when_well = f"{content_hash(world)} {model.working_days}" + scenario.key_of(
+            "routine", "movement", "contacts"
+        )
         self._when_ill = self._when_well + scenario.model_dump_json(
             include={"disease": {"stages"}, "behaviour": True}
         )

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import polars as pl
 
+from epitown.files.column_map import ColumnMap, read_mapped
 from epitown.files.dates import read_dates
-from epitown.files.inputs import Input, digest_of
-from epitown.files.tables import read_table
+from epitown.files.inputs import Input
+from epitown.files.paths import digest_of
 
 _COLUMNS = {
     "date": ["date", "day", "week", "month"],
@@ -14,10 +15,10 @@ _COLUMNS = {
 }
 
 
-def read_abundance(path: Path, most: float) -> Input:
+def read_abundance(path: Path, own: ColumnMap, most: float) -> Input:
     """Columns: date and ratio, in order of date."""
     notices: list[str] = []
-    table = read_table(path, _COLUMNS, notices)
+    table = read_mapped(path, _COLUMNS, own, notices)
     table.require(_COLUMNS, "Give the columns date and ratio, which is mosquitoes per person.")
     table.text("ratio")
     dates, ratio = read_dates(table, "date", notices), table.numbers("ratio")

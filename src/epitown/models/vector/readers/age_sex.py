@@ -7,8 +7,10 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import InputError, listed
-from epitown.files.inputs import Input, digest_of
-from epitown.files.tables import Table, read_table
+from epitown.files.column_map import ColumnMap, read_mapped
+from epitown.files.inputs import Input
+from epitown.files.paths import digest_of
+from epitown.files.table import Table
 from epitown.files.text import name_key
 
 _COLUMNS = {
@@ -29,10 +31,10 @@ _SEXES = {
 OPEN_ENDED = -1
 
 
-def read_age_sex(path: Path) -> Input:
+def read_age_sex(path: Path, own: ColumnMap) -> Input:
     """Columns: first and last (years of age), male and female."""
     notices: list[str] = []
-    table = read_table(path, _COLUMNS, notices)
+    table = read_mapped(path, _COLUMNS, own, notices)
     by_row = "sex" in table and "male" not in table
     fix = "Give the columns age, male and female; or age, sex and people."
     table.require(["age", "people"] if by_row else ["age", "male", "female"], fix)
