@@ -1,6 +1,18 @@
 import sys
 
-from benchmarks import app, calibration, dengue, hybrid, nation, peers, pertussis, studies, town, waiting
+from benchmarks import (
+    app,
+    calibration,
+    dengue,
+    hybrid,
+    nation,
+    peers,
+    pertussis,
+    society,
+    studies,
+    town,
+    waiting,
+)
 from validation.parts import run_parts
 
 run_parts(
@@ -9,6 +21,7 @@ run_parts(
         "town": town.main,
         "peers": peers.main,
         "nation": nation.main,
+        "society": society.main,
         "studies": studies.main,
         "hybrid": hybrid.main,
         "dengue": dengue.main,

@@ -3,7 +3,7 @@ import pytest
 import epitown
 from epitown.world.built_in import made_up_world
 from epitown.world.made_up import write_made_up_town
-from tests.helpers import build_from, edit_csv, write_county, write_towns
+from tests.helpers import PUBLISHED, build_from, edit_csv, write_county, write_towns
 from validation import real_data
 
 
@@ -14,26 +14,38 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def town():
-    return made_up_world()
+    return made_up_world("published")
 
 
-@pytest.fixture(scope="session")
-def village(tmp_path_factory):
+def build_village(folder, settings):
     """About 250 people in three areas, 14 of them in a communal residence."""
-    files = write_made_up_town(tmp_path_factory.mktemp("village"), areas=3, households=30)
+    files = write_made_up_town(folder, areas=3, households=30)
 
     def add_residents(rows):
         for column in ("T1_1AGE80_84F", "T1_1AGETT", "T8_1_RF"):
             rows[0][column] = int(rows[0][column]) + 14
 
     edit_csv(files.census[0], add_residents)
-    return build_from(files)
+    return build_from(files, settings=settings)
+
+
+@pytest.fixture(scope="session")
+def village(tmp_path_factory):
+    return build_village(tmp_path_factory.mktemp("village"), PUBLISHED)
+
+
+@pytest.fixture(scope="session")
+def society(tmp_path_factory):
+    """The village with teachers, carers, a clinic and several groups."""
+    return build_village(
+        tmp_path_factory.mktemp("society"), {"group_share": 0.6, "group_size_households": 15}
+    )
 
 
 @pytest.fixture(scope="session")
 def region(tmp_path_factory):
     """About 4,000 people in three towns."""
-    return epitown.build(**write_county(tmp_path_factory.mktemp("region")))
+    return epitown.build(**write_county(tmp_path_factory.mktemp("region")), settings=PUBLISHED)
 
 
 @pytest.fixture(scope="session")
@@ -62,4 +74,4 @@ def ireland():
 
 @pytest.fixture(scope="session")
 def skull(ireland):
-    return epitown.build(**ireland.SKULL_2011)
+    return epitown.build(**ireland.SKULL_2011, settings=PUBLISHED)

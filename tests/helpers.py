@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 import epitown
 from epitown.world.made_up import write_made_up_town
 
+PUBLISHED = {"rules": "published"}
 SHARES = {"a": 0.3, "b": 0.2, "c": 0.35, "d": 0.1, "e": 0.05}
 FLOWS = "origin,destination,count\n01,01,60\n01,02,30\n01,03,10\n01,99,25\n2,2,50\n99,02,7\n"
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 import epitown
@@ -14,6 +15,13 @@ def test_stored_folders_open_report_and_rerun(folder, tmp_path):
     world, comparison = epitown.load_world(folder / "world"), epitown.load_comparison(folder / "comparison")
     arm = epitown.load_results(folder / "comparison/arm-1")
     assert world.people.height == world.areas["population"].sum() == arm.summary["world"]["fit"]["people"]
+    stored = pl.read_parquet(folder / "world/people.parquet")
+    assert world.people.select(stored.columns).cast(pl.String).equals(stored.cast(pl.String))
+    assert (
+        world.places.select(pl.read_parquet(folder / "world/places.parquet").columns)
+        .cast(pl.String)
+        .equals(pl.read_parquet(folder / "world/places.parquet").cast(pl.String))
+    )
     assert arm.cases.height == arm.runs["cases"].sum() == arm.series["new_cases"].sum()
     assert comparison.table["mean_cases"][1] == pytest.approx(arm.runs["cases"].mean())
     for opened in (arm, comparison):

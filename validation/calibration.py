@@ -12,7 +12,7 @@ from epitown.reporting.pictures import write_picture
 from epitown.settings.interventions import VectorControl, When
 from epitown.studies.calibration.summary import figure, spanned
 from validation.pages import publish
-from validation.real_data import OBSERVED, ROOT, SKULL_2011
+from validation.real_data import OBSERVED, PAPERS_RULES, ROOT, SKULL_2011
 
 DATA_SETS = 20
 BUDGET = 6000
@@ -86,7 +86,7 @@ def simulated(name, world, number):
 def known_values() -> None:
     rows = []
     for name, (scenario, fit, settings, _) in KNOWN.items():
-        world = epitown.build(**SKULL_2011) if scenario == "influenza" else None
+        world = epitown.build(**SKULL_2011, settings=PAPERS_RULES) if scenario == "influenza" else None
         held, widths = dict.fromkeys(fit, 0), {key: [] for key in fit}
         for number in range(DATA_SETS):
             truth, observed = simulated(name, world, number)

@@ -4,7 +4,7 @@ import epitown
 from epitown.reporting.numbers import p_value
 from epitown.settings.interventions import Close, When
 from validation.pages import publish
-from validation.real_data import LEITRIM, THREE_TOWNS
+from validation.real_data import LEITRIM, PAPERS_RULES, THREE_TOWNS
 
 RUNS = 300
 # By world, level and threshold: runs that switch, p for size and for length, and time a step.
@@ -42,7 +42,10 @@ _TRIALS = {
 
 
 def main() -> None:
-    worlds = {"Skull": epitown.build(**THREE_TOWNS, division="Skull"), "Leitrim": epitown.build(**LEITRIM)}
+    worlds = {
+        "Skull": epitown.build(**THREE_TOWNS, division="Skull", settings=PAPERS_RULES),
+        "Leitrim": epitown.build(**LEITRIM, settings=PAPERS_RULES),
+    }
     rows = []
     for name, settings in PUBLISHED.items():
         for level in dict.fromkeys(level for level, _ in settings):

@@ -15,6 +15,8 @@ DECISION = [
 SCHOOLS = [IRELAND / "schools/primary2024.csv", IRELAND / "schools/post_primary2023.csv"]
 SMALL_AREAS = IRELAND / "boundaries/small_areas2022.gpkg"
 
+PAPERS_RULES = {"rules": "published"}
+
 # Arguments of `epitown.build`.
 SKULL_2011 = {
     "census": IRELAND / "census/saps2011_skull_division.csv",

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 import epitown
-from epitown.models.community.immunity import find_protection
+from epitown.models.community.immunity import Measured, find_protection
 from validation.pages import publish
 from validation.real_data import DUBLIN, IRELAND, LEITRIM, REGIONS, SKULL_2011, THREE_TOWNS
 
@@ -104,21 +104,22 @@ def _commuting(world: epitown.World) -> dict[str, str]:
 
 
 def _schools(world: epitown.World) -> dict[str, str]:
-    teenagers = world.people.filter(pl.col("age") <= 18).group_by("place").len()
-    schools = world.places.drop_nulls("enrolment").join(teenagers, on="place", how="left")
+    schools = world.places.drop_nulls("enrolment")
     measures = {"Pupils misplaced": f"{world.about['fit']['tables']['school_size']['error']:.1%}"}
     for level in ("primary", "secondary"):
         own = schools.filter(kind=level)
-        likeness, ratio = own.select(
-            pl.corr("size", "enrolment"), ratio=pl.sum("size") / pl.sum("enrolment")
-        ).row(0)
+        near = ((own["size"] / own["enrolment"] - 1).abs() <= 0.1).mean()
         measures |= {
             f"{level.capitalize()}: schools": f"{own.height:,}",
-            f"{level.capitalize()}: correlation of size with enrolment": f"{likeness:.3f}",
-            f"{level.capitalize()}: pupils over enrolment": f"{ratio:.2f}",
+            f"{level.capitalize()}: within 10% of enrolment": f"{near:.0%}",
+            f"{level.capitalize()}: pupils over enrolment": f"{own['size'].sum() / own['enrolment'].sum():.2f}",
         }
+    students = world.people.filter(status="student").join(world.places.select("place", "kind"), on="place")
+    jobs = world.places.filter(kind="workplace")["size"]
     return measures | {
-        "Secondary: the same, for ages to 18": f"{own['len'].sum() / own['enrolment'].sum():.2f}"
+        "Secondary pupils over 20": f"{(students.filter(kind='secondary')['age'] > 20).mean():.1%}",
+        "Babies in childcare": f"{(world.people.filter(age=0)['status'] == 'student').mean():.0%}",
+        "Jobs in workplaces of 250 or more": f"{jobs.filter(jobs >= 250).sum() / jobs.sum():.0%}",
     }
 
 
@@ -133,13 +134,14 @@ def _young_adults(ireland: epitown.World) -> None:
     }
     for name, second_dose in choices.items():
         immunity = epitown.load_scenario("measles", {"immunity.second_dose": second_dose}).immunity
-        open_to_it = 1 - find_protection(ireland, immunity, 2022, lambda: 12, None, []).immune.astype(float)
+        open_to_it = 1 - find_protection(ireland, immunity, 2022, lambda: 12, Measured(), []).immune.astype(
+            float
+        )
         rows.append(
             [
                 name,
                 f"{open_to_it[young].mean():.1%}",
                 f"{open_to_it.mean():.1%}",
-                f"{12 * open_to_it.mean():.2f}",
             ]
         )
-    publish("validation.md", "second-dose", ["Second dose", "Not immune, 18-34", "All ages", "Re"], rows)
+    publish("validation.md", "second-dose", ["Second dose", "Not immune, 18-34", "All ages"], rows)

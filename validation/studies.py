@@ -9,7 +9,7 @@ from epitown.reporting.summary import with_interval
 from epitown.studies.rank.town_statistics import correlations, equal_proportions
 from epitown.studies.rank.traits import TRAITS
 from validation.pages import publish
-from validation.real_data import ALL_TOWNS, SKULL_2011
+from validation.real_data import ALL_TOWNS, PAPERS_RULES, SKULL_2011
 from validation.towns import PUBLISHED, RUNS
 
 TOWN_RUNS = 200
@@ -25,7 +25,7 @@ _IN_THE_PAPER = (
 
 
 def sweeps() -> None:
-    world, home = epitown.build(**SKULL_2011), "behaviour.stay_home.student"
+    world, home = epitown.build(**SKULL_2011, settings=PAPERS_RULES), "behaviour.stay_home.student"
     published = {
         settings.get(home, 0.7): f"{share}, {mean}"
         for settings, mean, share, _ in PUBLISHED.values()

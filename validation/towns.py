@@ -4,7 +4,7 @@ import polars as pl
 
 import epitown
 from validation.pages import publish
-from validation.real_data import SKULL_2011, THREE_TOWNS
+from validation.real_data import PAPERS_RULES, SKULL_2011, THREE_TOWNS
 
 RUNS = 2000
 WEST_CORK = {"immunity.coverage_factor": 86 / 92}
@@ -21,7 +21,7 @@ PUBLISHED = {
 
 
 def main() -> None:
-    world = epitown.build(**SKULL_2011)
+    world = epitown.build(**SKULL_2011, settings=PAPERS_RULES)
     results = {name: _schull(world, settings) for name, (settings, *_) in PUBLISHED.items()}
     header = [
         "Setting",
@@ -96,7 +96,7 @@ def _details(world: epitown.World, preset: epitown.Results, west_cork: epitown.R
 
 def _other_worlds() -> None:
     """The census leaves much open, so the same row makes other towns with other seeds."""
-    worlds = [epitown.build(**SKULL_2011, seed=seed) for seed in range(1, 21)]
+    worlds = [epitown.build(**SKULL_2011, seed=seed, settings=PAPERS_RULES) for seed in range(1, 21)]
     rows = []
     for name in ("As the preset", "Nobody immune", "Herd immunity"):
         found = pl.DataFrame(
@@ -120,7 +120,7 @@ def _other_worlds() -> None:
 def _influenza() -> None:
     rows = []
     for town in ("Rathnew", "Bagenalstown"):
-        world = epitown.build(**THREE_TOWNS, town=town)
+        world = epitown.build(**THREE_TOWNS, town=town, settings=PAPERS_RULES)
         results = epitown.run("influenza-towns-2016", world=world, runs=200, keep="series")
         peaks = results.series.group_by("run").agg(
             pl.col("infectious").max(), day=pl.col("infectious").arg_max()

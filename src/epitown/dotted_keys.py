@@ -136,3 +136,12 @@ def _as_table(piece: Any) -> Any:
 
 def within(key: str, table: str) -> bool:
     return key == table or key.startswith(f"{table}.")
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables merge key by key, and `false` takes one out; anything else is replaced."""
+    result = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both else value
+    return {key: value for key, value in result.items() if value is not False}

@@ -17,7 +17,7 @@ def test_a_world_reloads_whole_with_the_agreed_columns(files, tmp_path):
     world = build_from(files, output=tmp_path / "a b é [1]")
     again = epitown.load_world(tmp_path / "a b é [1]")
     assert_same_world(world, again)
-    assert again.about["fit"] == world.about["fit"] and again.about["format_version"] == 1
+    assert again.about["fit"] == world.about["fit"] and again.about["format_version"] == 2
     assert {"person", "age", "sex", "household", "area", "status"} <= set(again.people.columns)
     assert {"area", "town", "population", "geometry"} <= set(again.areas.columns)
     assert [len(source["sha256"]) for source in again.about["sources"]] == [64] * 3

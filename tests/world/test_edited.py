@@ -32,11 +32,11 @@ def rewrite(folder, name, change):
     change(pl.read_parquet(path.read_bytes())).write_parquet(path)
 
 
-def test_built_worlds_pass_the_checks_untouched(village, region, town, files):
+def test_built_worlds_pass_the_checks_untouched(village, society, region, town, files):
     own = epitown.build(people=pl.DataFrame({"age": [8, 40, 80], "school": ["a", "a", None]}))
-    for world in (village, region, town, own, epitown.build(files.census)):
+    for world in (village, society, region, town, own, epitown.build(files.census)):
         tables = {name: getattr(world, name) for name in COLUMNS}
-        assert checksums(checked_tables(tables, bool(world.about["crs"]), "")) == checksums(tables)
+        assert checksums(checked_tables(tables, world.about, "")) == checksums(tables)
 
 
 def test_sorting_the_people_or_saving_them_again_changes_no_result(village, stored):

@@ -93,7 +93,7 @@ def test_closed_schools_are_left_out_and_rows_can_be_chosen():
     )
     source = [source_of(schools, "schools")]
     assert sorted(read_schools(source, SchoolColumns(), [])["id"]) == ["1", "3"]
-    assert read_schools(source, SchoolColumns(where={"URN": 1}), []).row(0)[-3:] == pytest.approx(
+    assert read_schools(source, SchoolColumns(where={"URN": 1}), []).row(0)[3:6] == pytest.approx(
         (-1.995, 53.006, 60), abs=0.002
     )
 
@@ -222,7 +222,7 @@ def test_the_english_files_load(ireland):
     census = read_census([folder / "census2021-ts007-ltla.csv"], [])
     published = pl.read_csv(folder / "census2021-ts007-ltla.csv")["Age: Total; measures: Value"]
     assert (len(census), census.counts("ages").sum()) == (331, published.sum())
-    schools = read_schools([folder / "gias_sample.csv"], SchoolColumns(levels={"Not applicable": "none"}), [])
+    schools = read_schools([folder / "gias_sample.csv"], SchoolColumns(), [])
     assert schools.filter(id="100000")["enrolment"].item() == 276
     world = epitown.build(people=pl.DataFrame({"age": [5], "town": ["Hartlepool"]}))
     [(_, rows)] = locate_coverage(

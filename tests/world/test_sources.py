@@ -106,7 +106,7 @@ def test_older_layouts_are_recognised_by_their_columns(files, year):
     def recode(rows):
         for number, row in enumerate(rows):
             rows[number] = {"GEOGID": row["GUID"]} | dict.fromkeys(old.columns(), 0)
-            for table in new.tables:
+            for table in new.tables.keys() - {"childcare"}:
                 for category, columns in new.cells(table).items():
                     rows[number][old.cells(table)[category][0]] = sum(int(row[column]) for column in columns)
 

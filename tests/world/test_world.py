@@ -112,7 +112,7 @@ def test_only_toddlers_with_a_parent_at_home_miss_preschool(town):
 def test_the_seed_and_settings_decide_the_world(files):
     assert_same_world(build_from(files, seed=5), build_from(files, seed=5))
     assert not build_from(files, seed=6).people.equals(build_from(files, seed=5).people)
-    small = build_from(files, settings={"class_size_people": 2}).people
+    small = build_from(files, settings={"class_size_people": 2}).people.filter(status="student")
     assert small["classroom"].drop_nulls().value_counts()["count"].max() == 2
 
 

@@ -18,7 +18,16 @@ from epitown.settings.values import file_keys
 from epitown.world.vocabulary import Status, names
 
 Control = dict[str, Any]
-_NOT_OFFERED = ("description", "model", "world", "world_digest", "outcomes", "uncertainty", "interventions")
+_NOT_OFFERED = (
+    "description",
+    "model",
+    "world",
+    "world_digest",
+    "rules",
+    "outcomes",
+    "uncertainty",
+    "interventions",
+)
 _UNITS = {
     "per_step": "contacts in two hours",
     "per_day": "a day",

@@ -72,7 +72,7 @@ def prepare(request: RunRequest, workspace: Workspace) -> CheckedRequest:
     world, memo = None, Memo()
     if request.world or model_of(scenario).needs_world:
         try:
-            world, memo = workspace.world(request.world)
+            world, memo = workspace.world(request.world, scenario.rules)
         except InputError as error:
             raise FieldError(str(error), "world") from error
     _check_size(scenario, world)

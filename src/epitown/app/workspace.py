@@ -14,6 +14,7 @@ from epitown.files.limits import check_archive
 from epitown.files.text import decode, name_key
 from epitown.memo import Memo
 from epitown.world.built_in import made_up_world
+from epitown.world.settings import Rules
 from epitown.world.world import WORLD_FOLDER, World, load_world
 
 UPLOADS, WORLDS = "epitown-uploads", "epitown-worlds"
@@ -62,10 +63,10 @@ class Workspace:
             self._inside(str(file))
         return folder
 
-    def world(self, name: str | None) -> tuple[World, Memo]:
+    def world(self, name: str | None, rules: Rules = "realistic") -> tuple[World, Memo]:
         """None is the built-in town. The memo keeps what was solved in a small world, for the next job."""
         if not name:
-            return self._opened.get("built in", None, lambda: (made_up_world(), Memo()))
+            return self._opened.get("built in", rules, lambda: (made_up_world(rules), Memo()))
         folder = self._world_folder(name)
         WORLD_FOLDER.read_index(folder)
         key = (folder, (folder / WORLD_FOLDER.index).stat().st_mtime_ns)

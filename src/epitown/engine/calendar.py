@@ -50,6 +50,12 @@ def working_days(start: date, calendar: Calendar, country: str) -> int:
     return int((_day_kinds(start, 7, plain, country) == DayKind.TERM).sum())
 
 
+def last_day_off(start: date, calendar: Calendar, country: str) -> int:
+    """Days from `start` to the first that ends a weekend."""
+    plain = calendar.model_copy(update={"school_holidays": (), "public_holidays": False})
+    return int(np.argmin(np.diff(_day_kinds(start, 8, plain, country))))
+
+
 def term_weeks(days: int, working: int = 5) -> NDArray[np.int8]:
     """Plain weeks from their first working day, with no holidays."""
     return np.where(np.arange(days) % 7 < working, DayKind.TERM, DayKind.DAY_OFF).astype(np.int8)

@@ -41,6 +41,9 @@ class Purpose(IntEnum):
     WALK = 12
     COUGH = 13
     CHALLENGE = 14
+    UPTAKE = 15
+    SUSCEPTIBILITY = 16
+    RAISED_CONTACT = 17
 
 
 @inline

@@ -20,6 +20,8 @@ class Setting(IntEnum):
     EQUATION = 8
     BITE = 9
     DAYCARE = 10
+    GROUP = 11
+    CLINIC = 12
 
 
 CASE = np.dtype(
@@ -31,6 +33,7 @@ CASE = np.dtype(
         ("place", "i4"),
         ("setting", "i1"),
         ("reported", "?"),
+        ("vaccinated", "?"),
     ],
     align=True,
 )

@@ -77,14 +77,14 @@ def _quantiles(stage: Stage, share: Array, steps_per_day: int) -> NDArray[np.flo
     )
     match stage.distribution:
         case "normal":
-            steps = mean + sd * _normal_scores(share)
+            steps = mean + sd * normal_scores(share)
         case "gamma":
             from scipy.special import gammaincinv
 
             steps = gammaincinv((mean / sd) ** 2, share) * sd**2 / mean
         case "lognormal":
             variance = np.log1p((sd / mean) ** 2)
-            steps = mean * np.exp(np.sqrt(variance) * _normal_scores(share) - variance / 2)
+            steps = mean * np.exp(np.sqrt(variance) * normal_scores(share) - variance / 2)
         case "uniform":
             steps = low + (high - low) * share
         case "geometric" if mean > 1:
@@ -94,7 +94,7 @@ def _quantiles(stage: Stage, share: Array, steps_per_day: int) -> NDArray[np.flo
     return np.asarray(np.clip(np.rint(steps), 1, 2**30))
 
 
-def _normal_scores(shares: Array) -> Array:
+def normal_scores(shares: Array) -> Array:
     """Without SciPy, which takes longer to load than a village takes to run."""
     return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))
 

@@ -11,6 +11,8 @@ FIT_TABLES = {
     "household_type": "Household type",
     "families": "Families by children",
     "status": "Economic status by sex",
+    "living_alone": "People of 65 and over who live alone",
+    "childcare": "Under-fives in childcare",
     "area_population": "Population of each area",
     "school_size": "Pupils by school",
     "commuting": "Commuting flows",

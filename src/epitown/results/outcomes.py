@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from epitown.settings.by_age import by_year_of_age
 from epitown.settings.common import CommonSettings
-from epitown.settings.outcomes import Qalys, by_year_of_age
+from epitown.settings.outcomes import Qalys
 
 OUTCOMES = (
     "symptomatic",

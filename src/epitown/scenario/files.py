@@ -25,6 +25,7 @@ _TRANSMISSION = ("disease.r0", "disease.transmission_probability")
 _REPLACES: dict[str, tuple[str, ...]] = {
     _TRANSMISSION[0]: _TRANSMISSION[1:],
     _TRANSMISSION[1]: _TRANSMISSION[:1],
+    "immunity.maternal": ("immunity.maternal_by_month",),
     **{key: others for model in MODELS.values() for key, others in model.replaces.items()},
 }
 
@@ -211,6 +212,15 @@ def _apply(layer: Layer, values: dict[str, Any]) -> None:
             _fill_branches(branch[1], layer, values)
     if "immunity.share" in layer.values and "immunity.mode" not in layer.values:
         values["immunity"]["mode"] = "share"
+    is_unvaccinated = (
+        isinstance(values.get("immunity"), dict) and values["immunity"].get("mode", "none") == "none"
+    )
+    if (
+        layer.values.get("immunity.child_coverage") is not None
+        and is_unvaccinated
+        and "immunity.mode" not in layer.values
+    ):
+        values["immunity"]["mode"] = "cohorts"
 
 
 def _fill_branches(key: str, layer: Layer, values: dict[str, Any]) -> None:

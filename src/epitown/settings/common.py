@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Collection
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -14,7 +14,8 @@ from epitown.settings.immunity import Immunity
 from epitown.settings.interventions import Intervention, Measure
 from epitown.settings.outcomes import Costs, Detection, Qalys, Severity
 from epitown.settings.uncertainty import Uncertainty
-from epitown.settings.values import ANY, Age, Date, StatusName, column_map_key, file_keys
+from epitown.settings.values import ANY, Age, Date, Name, OneOrMore, StatusName, column_map_key, file_keys
+from epitown.world.settings import Rules
 
 
 class Index(Settings):
@@ -25,7 +26,9 @@ class Index(Settings):
     status: StatusName = ANY
     min_age_years: Age | None = None
     max_age_years: Age | None = None
-    area: str | None = Field(None, coerce_numbers_to_str=True)
+    area: Name | None = None
+    school: Name | None = None
+    person: Name | None = None
 
 
 class Imports(Settings):
@@ -33,6 +36,7 @@ class Imports(Settings):
 
     cases_per_day: float = Field(0.0, ge=0, le=10_000, description="none")
     dates: tuple[Date, ...] = Field((), description="none")
+    areas: Annotated[tuple[Name, ...], OneOrMore] = Field((), description="anywhere")
 
     @property
     def are_due(self) -> bool:
@@ -51,6 +55,9 @@ class CommonSettings(Settings):
     model: str
     world: str | None = None
     world_digest: str | None = None
+    rules: Rules = Field(
+        "published", description="the papers' society, where epitown builds the world itself"
+    )
     runs: int = Field(1000, ge=1, le=10_000_000, description="ours: a chance to within 3 points")
     seed: int = Field(1, ge=0, lt=2**63, description="arbitrary")
     start: Date = Field(
@@ -137,9 +144,18 @@ class CommonSettings(Settings):
     def unused_keys(self) -> dict[str, str]:
         """Keys that other settings leave with no effect, and why. `Scenario` adds those of its model."""
         unused = {} if self.uncertainty.settings else {"uncertainty": "no setting is uncertain"}
-        if not self.index.cases:
+        if self.world:
+            unused["rules"] = "a world is given, and has its own"
+        if self.index.person is not None:
+            unused |= {
+                f"index.{key}": "index.person is given"
+                for key in Index.model_fields.keys() - {"person", "share"}
+            }
+        elif not self.index.cases:
             choices = (key for key in Index.model_fields if key not in ("cases", "share"))
             unused |= {f"index.{key}": "index.cases is 0" for key in choices}
+        if not self.imports.are_due:
+            unused["imports.areas"] = "nothing is imported"
         for key in file_keys(type(self)):
             if not value_at(self, key)[0]:
                 unused[column_map_key(self, key)] = f"there is no {key}"

@@ -7,6 +7,8 @@ from pydantic import Field, field_validator, model_validator
 
 from epitown.config import Chance, Settings
 from epitown.errors import nearest
+from epitown.settings.by_age import ChanceByAge
+from epitown.settings.where_people_meet import BySetting
 
 SUSCEPTIBLE = "susceptible"
 _RESERVED = (SUSCEPTIBLE, "immune", "run", "day", "date", "new_cases", "under_equations")
@@ -64,6 +66,9 @@ class Disease(Settings):
     transmission_probability: Chance | None = None
     r0_method: Literal["solve", "growth", "contacts"] = Field("solve", description="ours")
     stages: tuple[Stage, ...] = Field(min_length=1, max_length=50)
+    dispersion: Annotated[float, Field(ge=0.05, le=1000)] | None = None
+    transmission_by_setting: BySetting = BySetting()
+    susceptibility_by_age: ChanceByAge | None = None
 
     def branches(self) -> dict[str, dict[str, float]]:
         """What may follow each stage: by default the next one listed, and nothing if it never ends."""

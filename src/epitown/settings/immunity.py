@@ -1,13 +1,15 @@
 """Who is immune before the outbreak begins."""
 
 import re
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from epitown.config import Chance, Settings
-from epitown.settings.values import ColumnNames, FileKey, FileName
+from epitown.settings.values import ColumnNames, FileKey, FileName, Share
 
+Correlation = Annotated[float, Field(ge=0, le=0.95)]
 Factor = Annotated[float, Field(ge=0, le=2)]  # low enough to catch a percentage
 
 
@@ -27,6 +29,35 @@ class UptakeBySocialClass(Settings):
     unskilled: Factor = 1.0
 
 
+class Clustering(Settings):
+    """Correlations between two children's being vaccinated."""
+
+    siblings: Correlation = Field(0.0, description="none")
+    school: Correlation = Field(0.0, description="none")
+    group: Correlation = Field(0.0, description="none")
+
+    @model_validator(mode="after")
+    def _siblings_most_alike(self) -> Self:
+        if self.school + self.group > self.siblings + 1e-9:
+            raise ValueError(
+                "siblings often share a school and a group, so make `siblings` at least the sum of those two"
+            )
+        return self
+
+
+class Refusers(Settings):
+    """Factors for the households that refuse vaccines."""
+
+    reporting: Chance = Field(1.0, description="as other households")
+    adherence: Chance = Field(1.0, description="as other households")
+
+
+def _by_year(table: Mapping[str, float]) -> dict[int, float]:
+    """A single year wins over a span that holds it."""
+    spans = sorted(table, key=lambda years: int(years[:4]) - int(years[-4:]))
+    return {year: table[years] for years in spans for year in range(int(years[:4]), int(years[-4:]) + 1)}
+
+
 class Immunity(Settings):
     mode: Literal["cohorts", "none", "all", "herd", "share"] = "none"
     share: Chance | None = None
@@ -40,17 +71,23 @@ class Immunity(Settings):
     coverage_columns: ColumnNames = Field(default_factory=dict)
     second_dose: SecondDose = SecondDose()
     uptake_by_social_class: UptakeBySocialClass = UptakeBySocialClass()
+    child_coverage: Share | None = None
+    clustering: Clustering = Clustering()
+    refusers: Refusers = Refusers()
+    past_infection: dict[str, Chance] = Field(default_factory=dict)
+    serosurvey_file: Annotated[FileName, FileKey("serosurvey", "serosurvey_columns")] = None
+    serosurvey_columns: ColumnNames = Field(default_factory=dict)
+    maternal_by_month: tuple[Chance, ...] = Field((), max_length=12)
+    waning_mean_years: Annotated[float, Field(gt=0)] | None = None
 
     @field_validator("coverage", mode="before")
     @classmethod
     def _by_year(cls, coverage: object) -> object:
         if isinstance(coverage, int | float):
-            raise ValueError(
-                'give it by year, as in { "1985-2022" = 0.85 }, or scale it with immunity.coverage_factor'
-            )
+            raise ValueError('give it by year, as in { "1985-2022" = 0.85 }, or set immunity.child_coverage')
         return coverage
 
-    @field_validator("coverage")
+    @field_validator("coverage", "past_infection")
     @classmethod
     def _years(cls, coverage: dict[str, float]) -> dict[str, float]:
         for years in coverage:
@@ -62,30 +99,42 @@ class Immunity(Settings):
     def file_in_use(self) -> str | None:
         return None if "immunity.coverage_file" in self.unused_keys() else self.coverage_file
 
+    @property
+    def has_coverage(self) -> bool:
+        return bool(self.coverage or self.coverage_file) or self.child_coverage is not None
+
     def coverage_by_year(self) -> dict[int, float]:
-        """A single year wins over a span that holds it."""
-        spans = sorted(self.coverage, key=lambda years: int(years[:4]) - int(years[-4:]))
-        return {
-            year: self.coverage[years]
-            for years in spans
-            for year in range(int(years[:4]), int(years[-4:]) + 1)
-        }
+        return _by_year(self.coverage)
+
+    def past_infection_by_year(self) -> dict[int, float]:
+        return _by_year(self.past_infection)
+
+    def maternal_chances(self) -> list[float]:
+        """For each month of the first year. With one figure for it all, the youngest are the immune."""
+        if self.maternal_by_month:
+            return [*self.maternal_by_month, *[0.0] * 12][:12]
+        return [min(max(12 * self.maternal - month, 0), 1) for month in range(12)]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.mode == "share" and self.share is None:
             raise ValueError("mode 'share' needs immunity.share, from 0 to 1")
-        if self.mode == "cohorts" and not (self.coverage or self.coverage_file):
-            raise ValueError("mode 'cohorts' needs immunity.coverage or immunity.coverage_file")
+        if self.mode == "cohorts" and not self.has_coverage:
+            raise ValueError("mode 'cohorts' needs immunity.coverage, coverage_file or child_coverage")
+        if self.refusers != Refusers() and not self.clustering.siblings:
+            raise ValueError(
+                "refusers are households that share an attitude; set immunity.clustering.siblings too"
+            )
         return self
 
     def unused_keys(self) -> dict[str, str]:
         used = {
-            "share": {"share"},
+            "share": {"share", "clustering", "refusers"},
             "cohorts": set(Immunity.model_fields) - {"share", "herd_r0"},
             "herd": set(Immunity.model_fields) - {"share"},
         }.get(self.mode, set())
-        return {
+        idle = {"immunity.maternal": "immunity.maternal_by_month is given"} if self.maternal_by_month else {}
+        return idle | {
             f"immunity.{key}": f"immunity.mode is '{self.mode}'"
             for key in Immunity.model_fields.keys() - used - {"mode"}
         }

@@ -1,24 +1,17 @@
 """Interventions, composed of *when*, *whom* and *what*. The class, or `kind`, is the what."""
 
 import zlib
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from epitown.config import Chance, NonNegative, Settings
-from epitown.settings.values import ANY, Age, Date, PerStep, StatusName, Window
+from epitown.settings.values import ANY, Age, Date, Name, OneOrMore, PerStep, StatusName, Window
+from epitown.settings.where_people_meet import AWAY_FROM_HOME, SettingName
 
 Days = Annotated[int, Field(ge=0, le=36_500)]
 Duration = Annotated[int, Field(ge=1, le=36_500)]
 Months = Annotated[int, Field(ge=0, le=1440)]
-Name = Annotated[str, Field(coerce_numbers_to_str=True)]
-
-
-def _one_or_more(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
-OneOrMore = BeforeValidator(_one_or_more)
 
 
 class When(Settings):
@@ -157,7 +150,9 @@ class Close(Absence):
 
     kind: Literal["close"] = "close"
     places: Annotated[
-        tuple[Literal["preschool", "primary", "secondary", "workplace"], ...], OneOrMore, Field(min_length=1)
+        tuple[Literal["preschool", "primary", "secondary", "college", "workplace"], ...],
+        OneOrMore,
+        Field(min_length=1),
     ] = ("preschool", "primary", "secondary")
 
     @model_validator(mode="after")
@@ -172,15 +167,11 @@ class Close(Absence):
 
 
 class ScaleContacts(Restriction):
-    """Fewer or safer contacts in some settings."""
+    """Fewer, safer or more contacts in some settings."""
 
     kind: Literal["scale_contacts"] = "scale_contacts"
-    factor: Chance
-    settings: Annotated[
-        tuple[Literal["home", "school", "work", "community", "travel", "gathering"], ...],
-        OneOrMore,
-        Field(min_length=1),
-    ] = ("school", "work", "community", "travel", "gathering")
+    factor: Annotated[float, Field(ge=0, le=10)]
+    settings: Annotated[tuple[SettingName, ...], OneOrMore, Field(min_length=1)] = AWAY_FROM_HOME
 
 
 class LimitOutings(Restriction):

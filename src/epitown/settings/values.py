@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import re
 import tempfile
 from dataclasses import dataclass
 from functools import cache
@@ -100,3 +101,24 @@ def column_map(scenario: Settings, key: str) -> dict[str, Any]:
 
 def column_map_key(scenario: Settings, key: str) -> str:
     return f"{key.rpartition('.')[0]}.{file_keys(type(scenario))[key].column_map}"
+
+
+Name = Annotated[str, Field(coerce_numbers_to_str=True)]
+
+
+def _one_or_more(value: Any) -> Any:
+    return [value] if isinstance(value, str | int) else value
+
+
+OneOrMore = BeforeValidator(_one_or_more)
+
+
+def _percentage(value: Any) -> Any:
+    if isinstance(value, str) and (written := re.fullmatch(r"\s*([0-9]+(?:\.[0-9]+)?)\s*%\s*", value)):
+        return float(written[1]) / 100
+    if isinstance(value, int | float) and 1 < value <= 100:
+        raise ValueError(f"write a share, as {value / 100:g}, or a percentage, as '{value:g}%'")
+    return value
+
+
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_percentage)]

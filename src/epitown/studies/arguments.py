@@ -57,7 +57,7 @@ def world_for(scenario: Scenario, given: File | World | None) -> tuple[World | N
             )
         return given, scenario
     if scenario.world is None:
-        return made_up_world(), scenario
+        return made_up_world(scenario.rules), scenario
     if Path(scenario.world).name == UNSAVED_WORLD:
         raise InputError("This scenario was run on a world that was never saved. Name one with --world.")
     return load_world(scenario.world if given is None else given), scenario

@@ -1,5 +1,6 @@
 """From source files to a world."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,18 +8,17 @@ import numpy as np
 import polars as pl
 import shapely
 
-from epitown.config import validated
 from epitown.errors import InputError
 from epitown.files.maps import Shapes
 from epitown.world.allocation import deal_dwellings
-from epitown.world.destinations import Destinations, Residents, make_destinations
+from epitown.world.destinations import add_groups, make_destinations
 from epitown.world.fit import census_fit, compared, head_count
-from epitown.world.places import new_places
+from epitown.world.places import new_places, place_sizes
 from epitown.world.population import COMMUNAL, synthesise
-from epitown.world.readers.layout import merged
 from epitown.world.readers.names import Choice
+from epitown.world.residents import Destinations, Residents
 from epitown.world.sampling import Ints
-from epitown.world.settings import WorldSettings
+from epitown.world.settings import WorldSettings, with_usual_values
 from epitown.world.siting import find_land
 from epitown.world.sources import SourceFiles, Sources, read_sources
 from epitown.world.status import assign_social_class, assign_status
@@ -41,7 +41,7 @@ _LARGE_AREA = 10_000
 def build_world(
     files: SourceFiles, choice: Choice, settings: WorldSettings, seed: int, notices: list[str]
 ) -> World:
-    return make_world(read_sources(files, choice, notices), settings, seed, notices)
+    return make_world(read_sources(files, choice, settings.is_realistic, notices), settings, seed, notices)
 
 
 def make_world(sources: Sources, settings: WorldSettings, seed: int, notices: list[str]) -> World:
@@ -50,15 +50,12 @@ def make_world(sources: Sources, settings: WorldSettings, seed: int, notices: li
         raise InputError(
             f"{census.source} holds {count:,} people, and {MOST_PEOPLE:,} is the most. Build a part."
         )
-    if usual := {
-        key: own for key, own in census.layout.settings.items() if key not in settings.model_fields_set
-    }:
-        settings = validated(
-            WorldSettings, merged(settings.model_dump(), usual), f"[settings] of {census.layout.name}"
-        )
+    settings = with_usual_values(
+        settings, census.layout.settings, f"[settings] of {census.layout.name}", notices
+    )
     people = synthesise(census, settings, rng, notices)
     status = assign_status(census, people, settings, rng)
-    tables, dwelling_area = census_fit(census, people, status), people.dwelling_row
+    tables, dwelling_area = census_fit(census, people, status, settings.is_realistic), people.dwelling_row
     if sources.areas and (shares := sources.areas.shares):
         share = deal_dwellings(people, shares, rng)
         dealt = np.bincount(share, people.dwelling_size, len(shares.area))
@@ -81,9 +78,13 @@ def make_world(sources: Sources, settings: WorldSettings, seed: int, notices: li
         destinations = make_destinations(
             residents, areas, land, sources.schools, sources.flows, settings, rng, notices
         )
+        if settings.is_realistic:
+            add_groups(destinations, residents, land["outings"], settings, rng, notices)
         notices.append(
-            "Workplaces and outing sites are made up. Everyone studies, works and goes out inside this "
-            "world, and nobody comes in from outside. Adult students attend the secondary schools."
+            f"Workplaces{', clinics' * settings.is_realistic} and outing sites are made up. Everyone "
+            "studies, works and goes out inside this world, and nobody comes in from outside."
+            + " Adult students attend the secondary schools."
+            * (not settings.is_realistic)
         )
 
     fit: dict[str, Any] = {**head_count(people), "tables": tables | destinations.fit}
@@ -137,12 +138,16 @@ def tabulate_world(
     destinations: Destinations,
     areas: pl.DataFrame,
     about: dict[str, Any],
-    **own_columns: pl.Series,
+    own_columns: Mapping[str, pl.Series] | None = None,
+    residence_names: pl.Series | None = None,
 ) -> World:
     people, area, point = residents.people, residents.dwelling_area, residents.dwelling_point
     worker_class, dwelling_class = classes
     communal, size = people.dwelling_kind == COMMUNAL, people.dwelling_size
-    first = destinations.add(new_places(PlaceKind.COMMUNAL, area[communal], point[communal], size[communal]))
+    homes = new_places(PlaceKind.COMMUNAL, area[communal], point[communal], size[communal])
+    first = destinations.add(
+        homes if residence_names is None else homes.with_columns(name=residence_names.filter(communal))
+    )
     household = np.where(communal, -1, np.cumsum(~communal) - 1)
     residence = np.where(communal, first + np.cumsum(communal) - 1, -1)
     persons = pl.DataFrame(
@@ -154,10 +159,14 @@ def tabulate_world(
             "status": labelled(Status, residents.status),
             "role": labelled(Role, people.role),
             "residence": optional(residence[people.dwelling]),
-            "place": optional(destinations.place),
+            "place": optional(
+                np.where(destinations.cares_at < 0, destinations.place, residence[destinations.cares_at])
+            ),
             "classroom": optional(destinations.classroom),
             "social_class": labelled(SocialClass, worker_class),
-            **own_columns,
+            "group": optional(destinations.group),
+            "vaccinated": pl.repeat(None, len(people.age), dtype=pl.Boolean, eager=True),
+            **(own_columns or {}),
         }
     )
     households = pl.DataFrame(
@@ -172,6 +181,8 @@ def tabulate_world(
     ).filter(~communal)
     places = pl.concat(destinations.places)
     places = places.with_columns(area=areas["area"].gather(places["area"]))
+    if about["settings"]["rules"] == "realistic":
+        places = places.with_columns(size=place_sizes(persons, places, with_staff=False))
     return new_world(
         _numbered(persons, "person"),
         _numbered(households, "household"),

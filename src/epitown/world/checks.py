@@ -1,5 +1,6 @@
 """What must hold of a world's tables. The kernels trust their ids and their order."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,21 +9,22 @@ import polars as pl
 
 from epitown.errors import InputError
 from epitown.world.columns import COLUMNS, MAP_COLUMNS, Tables
+from epitown.world.places import place_sizes
 from epitown.world.vocabulary import MAX_AGE, SCHOOL_KINDS
 
 _IDS = {"people": "person", "households": "household", "places": "place"}
 _MAY_BE_BLANK = {
-    "people": ("household", "residence", "place", "classroom", "social_class"),
+    "people": ("household", "residence", "place", "classroom", "social_class", "group", "vaccinated"),
     "households": ("social_class", "size"),
-    "places": ("size", "name", "enrolment"),
+    "places": ("size", "name", "enrolment", "coverage"),
     "areas": ("division", "division_id", "county", "population"),
 }
 _FURTHEST_METRES = 1e8
 
 
-def checked_tables(tables: Tables, has_map: bool, where: str) -> dict[str, pl.DataFrame]:
+def checked_tables(tables: Tables, about: Mapping[str, Any], where: str) -> dict[str, pl.DataFrame]:
     """In their own types and order, with sizes counted afresh. `where` names the world."""
-    check = _Checker(dict(tables), has_map, where)
+    check = _Checker(dict(tables), about["crs"] is not None, where)
     for name in COLUMNS:
         check.types(name)
     for name, column in _IDS.items():
@@ -32,7 +34,7 @@ def checked_tables(tables: Tables, has_map: bool, where: str) -> dict[str, pl.Da
     check.areas()
     check.homes()
     check.attendance()
-    return _recounted(check.tables)
+    return _recounted(check.tables, about["settings"].get("rules") != "realistic")
 
 
 @dataclass
@@ -118,7 +120,12 @@ class _Checker:
         self.that("people", pl.col("age").is_between(0, MAX_AGE), f"Ages run from 0 to {MAX_AGE}")
         has_one = pl.col("household").is_null() != pl.col("residence").is_null()
         self.that("people", has_one, "A person has a household or a residence, and not both")
-        for column, table in (("household", households), ("residence", places), ("place", places)):
+        for column, table in (
+            ("household", households),
+            ("residence", places),
+            ("place", places),
+            ("group", places),
+        ):
             self.that("people", pl.col(column).is_between(0, table.height - 1), f"There is no such {column}")
         kinds = places["kind"].gather(people["residence"])
         self.that("people", kinds == "communal", "A residence must be a place of kind communal")
@@ -150,8 +157,16 @@ class _Checker:
         )
         self.that("people", (status != "student") | at_school, "A student's place must be a school")
         self.that(
-            "people", at_school | (kind == "workplace"), "A worker's place must be a workplace or a school"
+            "people",
+            ~kind.is_in(["outing", "group"]),
+            "A worker's place must be a workplace, school, clinic or residence",
         )
+        self.that(
+            "people",
+            self.tables["places"]["kind"].gather(people["group"]) == "group",
+            "A group must be a place of kind group",
+        )
+        self.that("places", pl.col("coverage").is_between(0, 1), "Its coverage must be from 0 to 1")
         in_class = pl.col("classroom").is_not_null()
         self.that(
             "people", ~in_class | at_school.fill_null(False), "Only people at a school have a classroom"
@@ -165,17 +180,16 @@ class _Checker:
         self.that("people", ~in_class | one_school, "Their classroom is in another school")
 
 
-def _recounted(tables: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+def _recounted(tables: dict[str, pl.DataFrame], with_staff: bool) -> dict[str, pl.DataFrame]:
     people, households, places, areas = (tables[name] for name in COLUMNS)
 
     def counts(rows: pl.Series, table: pl.DataFrame) -> pl.Series:
         return pl.Series(np.bincount(rows.drop_nulls().to_numpy(), minlength=table.height))
 
-    members = counts(pl.concat([people["place"], people["residence"]]), places).cast(pl.Int32)
     return {
         "people": people.rechunk(),
         "households": households.with_columns(size=counts(people["household"], households).cast(pl.Int32)),
-        "places": places.with_columns(size=pl.when(pl.col("kind") != "outing").then(members)),
+        "places": places.with_columns(size=place_sizes(people, places, with_staff)),
         "areas": areas.with_columns(
             population=counts(people["area"].cast(pl.Enum(areas["area"])).to_physical(), areas)
         ),

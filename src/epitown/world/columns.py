@@ -22,6 +22,8 @@ COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "place": pl.Int32(),
         "classroom": pl.Int32(),
         "social_class": enum_of(SocialClass),
+        "group": pl.Int32(),
+        "vaccinated": pl.Boolean(),
     },
     "households": {
         "household": pl.Int32(),
@@ -40,6 +42,7 @@ COLUMNS: dict[str, dict[str, pl.DataType]] = {
         "made_up": pl.Boolean(),
         "name": pl.String(),
         "enrolment": pl.Int64(),
+        "coverage": pl.Float64(),
     },
     "areas": {"area": pl.String(), "town": pl.String(), "population": pl.Int64()},
 }
@@ -50,6 +53,14 @@ MAP_COLUMNS: dict[str, pl.DataType] = {
     **_POSITION,
     "geometry": pl.Binary(),
 }
+
+
+def from_version_1(table: pl.DataFrame, name: str) -> pl.DataFrame:
+    """It had no groups, and no vaccination by person or school."""
+    added = {"people": ("group", "vaccinated"), "places": ("coverage",)}.get(name, ())
+    return table.with_columns(
+        pl.lit(None, COLUMNS[name][each]).alias(each) for each in added if each not in table
+    )
 
 
 def checksums(tables: Tables) -> dict[str, str]:

@@ -10,6 +10,7 @@ import polars as pl
 from epitown.errors import InputError, listed
 from epitown.files.inputs import Input
 from epitown.files.paths import digest_of
+from epitown.files.text import name_key
 from epitown.world.gazetteer import Gazetteer
 from epitown.world.readers.coverage import read_coverage
 
@@ -19,6 +20,7 @@ class Coverage(Input):
     """`rows` are those for everywhere."""
 
     local: list[tuple[frozenset[str], pl.DataFrame]]  # area ids and their rows; later ones win
+    schools: pl.DataFrame  # the rows that name one
 
     def within(self, areas: Collection[str]) -> "Coverage":
         """What bears on these areas alone."""
@@ -26,22 +28,32 @@ class Coverage(Input):
         return replace(self, local=local, notices=[])
 
 
-def locate_coverage(path: Path, columns: Mapping[str, Any], gazetteer: Gazetteer) -> Coverage:
+def locate_coverage(
+    path: Path, columns: Mapping[str, Any], gazetteer: Gazetteer, schools: Collection[str] | None = None
+) -> Coverage:
+    """`schools` are the keys of the world's schools, if those are known yet."""
+
+    def is_known(name: str, kind: str) -> bool:
+        return (
+            (schools is None or name_key(name) in schools) if kind == "school" else gazetteer.has(name, kind)
+        )
+
     notices: list[str] = []
-    rows, header, unknown = read_coverage(path, columns, gazetteer.has, notices)
+    rows, header, unknown = read_coverage(path, columns, is_known, notices)
+    by_school, rows = rows.drop_nulls("school"), rows.filter(pl.col("school").is_null()).drop("school")
     local = {
         str(name): own for (name,), own in rows.drop_nulls("area").partition_by("area", as_dict=True).items()
     }
-    found = {name: gazetteer.find(name, header) for name in local}
-    if unknown and not local:
+    if unknown and not (local or by_school.height):
         raise InputError(
-            f"{path}: none of its areas ({listed(unknown)}) is in {gazetteer.name}. Use area ids or town "
-            "names."
+            f"{path}: none of its areas or schools ({listed(unknown)}) is in {gazetteer.name}. Use area ids, "
+            "or the names of towns or schools."
         )
     if unknown:
         notices.append(
-            f"{len(unknown):,} areas of {path.name} are not in {gazetteer.name}: {listed(unknown)}."
+            f"{len(unknown):,} places of {path.name} are not in {gazetteer.name}: {listed(unknown)}."
         )
+    found = {name: gazetteer.find(name, header) for name in local}
     # Large places first, so that an area's own rows win over its town's.
     known = sorted(found, key=lambda name: -len(found[name]))
     return Coverage(
@@ -50,4 +62,5 @@ def locate_coverage(path: Path, columns: Mapping[str, Any], gazetteer: Gazetteer
         rows.filter(pl.col("area").is_null()),
         notices,
         [(frozenset(gazetteer.ids.gather(found[name])), local[name]) for name in known],
+        by_school,
     )

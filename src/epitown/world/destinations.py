@@ -1,58 +1,26 @@
 """Everywhere that people go by day: schools, workplaces and outing sites."""
 
-from dataclasses import dataclass, field
-from typing import Any
-
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from epitown.world.commuting import Commuting
+from epitown.world.groups import make_groups
 from epitown.world.places import new_places
-from epitown.world.population import Population
+from epitown.world.population import COMMUNAL
 from epitown.world.readers.flows import Flows
-from epitown.world.sampling import Floats, Ints
-from epitown.world.schools import Pupils, SchoolPlanner, make_classes, school_fit
+from epitown.world.residents import Destinations, Residents
+from epitown.world.sampling import Ints
+from epitown.world.schooling import send_to_school
+from epitown.world.schools import SchoolPlanner
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
+from epitown.world.staff import fill_posts, share_among_classes
 from epitown.world.status import SCHOOL_AGE
-from epitown.world.vocabulary import PlaceKind, Status
+from epitown.world.vocabulary import OLD_AGE, PlaceKind, Status
 from epitown.world.workplaces import job_areas, make_workplaces
 
-
-@dataclass(frozen=True)
-class Residents:
-    people: Population
-    status: NDArray[np.int8]
-    dwelling_area: Ints
-    dwelling_point: Floats
-
-    @property
-    def area(self) -> Ints:
-        return self.dwelling_area[self.people.dwelling]
-
-
-@dataclass
-class Destinations:
-    """Places, kind by kind, and each person's place and class among them; -1 for none."""
-
-    place: Ints
-    classroom: Ints
-    places: list[pl.DataFrame] = field(default_factory=list)
-    fit: dict[str, Any] = field(default_factory=dict)
-
-    @classmethod
-    def none(cls, people: int) -> "Destinations":
-        return cls(np.full(people, -1), np.full(people, -1))
-
-    def area_of(self, people: Ints) -> Ints:
-        """The area of the place that each of these people attends."""
-        return np.concatenate([places["area"].to_numpy() for places in self.places])[self.place[people]]
-
-    def add(self, places: pl.DataFrame) -> int:
-        """Append places, and return the id of the first."""
-        self.places.append(places)
-        return sum(each.height for each in self.places[:-1])
+_PEOPLE_PER_CLINIC_WORKER = 500  # ours
 
 
 def make_destinations(
@@ -67,7 +35,7 @@ def make_destinations(
 ) -> Destinations:
     made = Destinations.none(len(residents.status))
     commuting = Commuting(flows) if flows else None
-    _send_to_school(
+    send_to_school(
         made, residents, SchoolPlanner(schools, commuting, land["schools"], settings), rng, notices
     )
 
@@ -81,11 +49,16 @@ def make_destinations(
         job_area[by_flows] = commuting.job_areas(
             home_area[workers[by_flows]], school_trips, areas["population"].to_numpy(), rng
         )
-    workplaces, workplace = make_workplaces(job_area, land["workplaces"], settings, rng)
-    made.place[workers] = made.add(workplaces) + workplace
+    is_staff, zone = np.zeros(len(workers), bool), np.arange(areas.height)
+    if settings.is_realistic:
+        _add_clinics(made, residents, land["schools"], settings, rng)
+        is_staff = _appoint_staff(made, residents, workers, job_area, areas, settings, rng)
+        zone = _zones(areas, flows)
+    workplaces, workplace = make_workplaces(job_area[~is_staff], zone, land["workplaces"], settings, rng)
+    made.place[workers[~is_staff]] = made.add(workplaces) + workplace
 
     if commuting and flows:
-        travellers = np.concatenate([workers, students])
+        travellers = np.concatenate([workers[made.cares_at[workers] < 0], students])
         inside = int(flows.inside["count"].sum())
         counts = {"inside": inside, "leaving": flows.leaving, "entering": flows.entering}
         made.fit["commuting"] = commuting.fit(home_area[travellers], made.area_of(travellers), areas) | counts
@@ -108,30 +81,88 @@ def make_destinations(
     return made
 
 
-def _send_to_school(
+def _zones(areas: pl.DataFrame, flows: Flows | None) -> Ints:
+    """Those of the flows, or else towns and divisions."""
+    town = areas["town"].rank("dense").to_numpy().astype(np.int64)
+    return town if flows is None else np.where(flows.zone_of_area < 0, flows.zones + town, flows.zone_of_area)
+
+
+def _add_clinics(
+    made: Destinations, residents: Residents, land: Land, settings: WorldSettings, rng: np.random.Generator
+) -> None:
+    home_area = residents.area
+    count = max(round(len(home_area) / settings.people_per_clinic), 1)
+    area = home_area[((np.arange(count) + 0.5) * len(home_area) / count).astype(int)]
+    made.add(
+        new_places(PlaceKind.CLINIC, area, land.points(area, rng), np.full(count, len(home_area) // count))
+    )
+
+
+def _appoint_staff(
     made: Destinations,
     residents: Residents,
-    planner: SchoolPlanner,
+    workers: Ints,
+    job_area: Ints,
+    areas: pl.DataFrame,
+    settings: WorldSettings,
+    rng: np.random.Generator,
+) -> NDArray[np.bool_]:
+    """To the schools, clinics and communal residences. Returns which workers were taken."""
+    people, places = residents.people, pl.concat(made.places)
+    homes = np.flatnonzero((people.dwelling_kind == COMMUNAL) & residents.are_made_up)
+    size, is_clinic = people.dwelling_size[homes], (places["kind"] == "clinic").to_numpy()
+    is_old = np.bincount(people.dwelling, people.age)[homes] >= OLD_AGE * size
+    served = np.concatenate([places["size"].to_numpy(), size])
+    each = np.concatenate(
+        [
+            np.where(is_clinic, _PEOPLE_PER_CLINIC_WORKER, settings.pupils_per_teacher),
+            np.where(is_old, settings.residents_per_carer, settings.pupils_per_teacher),
+        ]
+    )
+    points = np.concatenate([places.select("x", "y").to_numpy(), residents.dwelling_point[homes]])
+    employer, lives_out = (
+        np.full(len(workers), -1),
+        people.dwelling_kind[people.dwelling[workers]] != COMMUNAL,
+    )
+    centres = areas.select("x", "y").to_numpy()
+    employer[lives_out] = fill_posts(
+        np.ceil(served / each).astype(np.int64), points, job_area[lives_out], centres, rng
+    )
+    cares = employer >= places.height
+    made.cares_at[workers[cares]] = homes[employer[cares] - places.height]
+    pupils = np.flatnonzero(made.classroom >= 0)
+    made.place[workers[~cares]] = employer[~cares]
+    teachers = workers[(employer >= 0) & ~cares]
+    teachers = teachers[~is_clinic[made.place[teachers]]]
+    made.classroom[teachers] = share_among_classes(
+        made.place[teachers], made.place[pupils], made.classroom[pupils]
+    )
+    return employer >= 0
+
+
+def add_groups(
+    made: Destinations,
+    residents: Residents,
+    land: Land,
+    settings: WorldSettings,
     rng: np.random.Generator,
     notices: list[str],
 ) -> None:
-    people, settings = residents.people, planner.settings
-    students = np.flatnonzero(residents.status == Status.STUDENT)
-    level = np.digitize(people.age[students], [settings.primary_from_years, settings.secondary_from_years])
-    family_luck = rng.random(len(residents.dwelling_area))
-    for kind in (PlaceKind.PRESCHOOL, PlaceKind.PRIMARY, PlaceKind.SECONDARY):
-        members = students[level == kind]
-        home = people.dwelling[members]
-        pupils = Pupils(residents.dwelling_area[home], residents.dwelling_point[home], family_luck[home])
-        schools, school = planner.plan(kind, pupils, rng, notices)
-        made.place[members] = made.add(schools) + school
-    made.classroom[students] = make_classes(
-        made.place[students], people.age[students].astype(np.int64), settings, rng
+    """Once everybody has their school."""
+    people, places = residents.people, pl.concat(made.places)
+    at_school = np.append(places["kind"].is_in(["primary", "secondary"]).to_numpy(), False)[made.place]
+    pupils = np.flatnonzero(at_school & (residents.status == Status.STUDENT))
+    pupils = pupils[np.argsort(people.age[pupils], kind="stable")]  # so that the eldest is written last
+    school = np.full_like(residents.dwelling_point, np.nan)
+    school[people.dwelling[pupils]] = places.select("x", "y").to_numpy()[made.place[pupils]]
+    homes, of_dwelling = np.flatnonzero(people.dwelling_kind != COMMUNAL), np.full(len(school), -1)
+    groups, group = make_groups(
+        residents.dwelling_area[homes], residents.dwelling_point[homes], school[homes], land, settings, rng
     )
-    listed = pl.concat(made.places).drop_nulls("enrolment")
-    if listed.height:
-        made.fit["school_size"] = school_fit(listed)
+    of_dwelling[homes] = np.where(group < 0, -1, made.add(groups) + group)
+    made.group[:] = of_dwelling[people.dwelling]
+    if groups.height:
         notices.append(
-            f"The listed schools hold this world's own students, {listed['size'].sum():,} in all, "
-            f"against a real enrolment of {listed['enrolment'].sum():,}."
+            f"{(group >= 0).sum():,} households belong to {groups.height:,} made-up groups, such as clubs "
+            "and congregations, which meet weekly."
         )

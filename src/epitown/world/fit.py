@@ -10,10 +10,11 @@ from epitown.world.household_plans import FAMILY_AGES
 from epitown.world.population import COMMUNAL, FAMILY_SIZES, Population
 from epitown.world.readers.census import Census
 from epitown.world.sampling import Ints, tally
-from epitown.world.status import status_counts
+from epitown.world.status import SCHOOL_AGE, status_counts
 from epitown.world.vocabulary import (
     ADULT_AGE,
     MAX_AGE,
+    OLD_AGE,
     OLDER_CHILD_AGE,
     HouseholdKind,
     Role,
@@ -32,7 +33,9 @@ _KIND_OF_TYPE = {
 }
 
 
-def census_fit(census: Census, people: Population, status: NDArray[np.int8]) -> dict[str, Any]:
+def census_fit(
+    census: Census, people: Population, status: NDArray[np.int8], realistic: bool
+) -> dict[str, Any]:
     households = people.dwelling_kind != COMMUNAL
     row, rows = people.dwelling_row[households], len(census)
     sizes = census.tables["household_sizes"].columns
@@ -58,6 +61,14 @@ def census_fit(census: Census, people: Population, status: NDArray[np.int8]) -> 
         "families": _families(census, people),
         "status": compared(names(Status)[:-1], status_counts(census)[:, :-1], by_status[:, :-1]),
     }
+    alone = households[people.dwelling] & (people.dwelling_size == 1)[people.dwelling]
+    for name, counted in (
+        ("living_alone", alone & (people.age >= OLD_AGE)),
+        ("childcare", (people.age < SCHOOL_AGE) & (status == Status.STUDENT)),
+    ):
+        if realistic and name in census.tables:
+            built = np.bincount(people.row[counted], minlength=rows)[:, None]
+            tables[name] = compared(census.tables[name].columns, census.counts(name), built)
     return {name: table for name, table in tables.items() if name not in census.assumed}
 
 

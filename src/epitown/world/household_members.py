@@ -10,7 +10,7 @@ from epitown.kernels.entry import kernel
 from epitown.kernels.pieces import inline
 from epitown.world.household_plans import ANY_SEX, HEAD_SEX, RowTables, plan_households
 from epitown.world.random_draws import any_of
-from epitown.world.vocabulary import ADULT_AGE, MAX_AGE, OLDER_CHILD_AGE, Role
+from epitown.world.vocabulary import ADULT_AGE, MAX_AGE, OLD_AGE, OLDER_CHILD_AGE, Role
 
 MEMBER = np.dtype([("dwelling", "i4"), ("age", "i1"), ("sex", "i1"), ("role", "i1")], align=True)
 PROGRESS = np.dtype([("housed", "i8"), ("spare_adults", "i8")])
@@ -46,8 +46,11 @@ class Wish(NamedTuple):
 
 
 @kernel
-def house_row(seed: int, row: Row, plans: Array, tables: RowTables, rules: Rules) -> int:
-    """House everyone. Returns the number of communal residences, which follow the households."""
+def house_row(seed: int, row: Row, plans: Array, tables: RowTables, rules: Rules, old_alone: int) -> int:
+    """House everyone. Returns the number of communal residences, which follow the households.
+
+    `old_alone` is how many old people live alone, or -1 if that is not known.
+    """
     random.seed(seed)
     surplus = plan_households(plans, tables, len(row.members), _waiting(row, 0, OLDER_CHILD_AGE - 1))
     spare = _waiting(row, ADULT_AGE, MAX_AGE) - len(plans)
@@ -55,10 +58,13 @@ def house_row(seed: int, row: Row, plans: Array, tables: RowTables, rules: Rules
     if surplus >= rules.communal_from or len(plans) == 0:
         residences = max(min(-(-surplus // rules.communal_size), spare), int(len(plans) == 0 and surplus > 0))
     row.progress[0]["spare_adults"] = spare - residences
+    if old_alone >= 0:
+        _settle_singles(row, plans, old_alone)
     # The hardest to please choose first: young families, older ones, couples, then the rest.
     for turn in range(4):
         for household, plan in enumerate(plans):
-            if turn == (0 if plan["young"] else 1 if plan["older"] else 2 if plan["heads"] == 2 else 3):
+            own_turn = 0 if plan["young"] else 1 if plan["older"] else 2 if plan["heads"] == 2 else 3
+            if turn == own_turn and row.head_age[household] == NOBODY:
                 _settle_family(row, household, plan, rules)
     _settle_others(row, plans)
     _settle_leftovers(row, plans, residences, rules)
@@ -117,6 +123,17 @@ def _move_out(row: Row, keep: int) -> None:
         row.waiting[member["sex"], member["age"]] += 1
         progress["spare_adults"] += member["role"] != Role.HEAD and member["age"] >= ADULT_AGE
     progress["housed"] = keep
+
+
+@inline
+def _settle_singles(row: Row, plans: Array, old_alone: int) -> None:
+    for household, plan in enumerate(plans):
+        if plan["size"] == 1:
+            wish = Wish(ANY_SEX, ADULT_AGE, OLD_AGE - 1, 55, 35)
+            if old_alone > 0:
+                wish = Wish(ANY_SEX, OLD_AGE, MAX_AGE, 85, 25)
+            row.head_age[household], plan["others"] = _move_in(row, household, Role.HEAD, wish), 0
+            old_alone -= 1
 
 
 @inline

@@ -16,7 +16,7 @@ from epitown.world.build import build_world
 from epitown.world.household_plans import HEAD_SEX, HEADS, LEAST_CHILDREN, LEAST_OTHERS, CensusType
 from epitown.world.readers.layout import Layout, layouts
 from epitown.world.readers.names import Choice
-from epitown.world.settings import WorldSettings
+from epitown.world.settings import Rules, WorldSettings
 from epitown.world.sources import SourceFiles
 from epitown.world.vocabulary import OLDER_CHILD_AGE, Sex, SocialClass, band_years, names
 from epitown.world.world import World
@@ -32,9 +32,11 @@ _SCHOOLS = (
 )
 
 
-def build_made_up_world() -> World:
+def build_made_up_world(rules: Rules) -> World:
     with tempfile.TemporaryDirectory() as folder:
-        world = build_world(write_made_up_town(Path(folder)), Choice.of(NAME), WorldSettings(), 1, [])
+        world = build_world(
+            write_made_up_town(Path(folder)), Choice.of(NAME), WorldSettings(rules=rules), 1, []
+        )
     world.about["made_up"] = True
     world.about["assumptions"].insert(
         0, "This town is made up: its census, map and schools describe no real place."
@@ -50,7 +52,11 @@ def write_made_up_town(folder: Path, areas: int = 9, households: int = 95) -> So
     ids = [f"made-up-{number + 1}" for number in range(areas)]
     census, schools = folder / "census.csv", folder / "schools.csv"
     with census.open("w", newline="", encoding="utf-8") as file:
-        table = csv.DictWriter(file, ["GUID", *layout.columns()], restval=0)
+        table = csv.DictWriter(
+            file,
+            ["GUID", *layout.columns(*(name for name in layout.tables if name != "childcare"))],
+            restval=0,
+        )
         table.writeheader()
         for area in ids:
             table.writerow({"GUID": area} | _census_row(layout, int(households * rng.uniform(0.8, 1.2)), rng))

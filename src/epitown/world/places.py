@@ -7,7 +7,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from epitown.world.sampling import Floats, Ints
-from epitown.world.vocabulary import PlaceKind, labelled
+from epitown.world.vocabulary import SCHOOL_KINDS, PlaceKind, labelled
 
 
 def new_places(kind: PlaceKind, area: Ints, points: Floats, size: NDArray[Any] | None = None) -> pl.DataFrame:
@@ -19,4 +19,21 @@ def new_places(kind: PlaceKind, area: Ints, points: Floats, size: NDArray[Any] |
         made_up=True,
         name=pl.lit(None, pl.String),
         enrolment=pl.lit(None, pl.Int64),
+        coverage=pl.lit(None, pl.Float64),
     )
+
+
+def place_sizes(people: pl.DataFrame, places: pl.DataFrame, with_staff: bool) -> pl.Series:
+    """A school's staff count only `with_staff`, and a residence's never. An outing site has no members."""
+
+    def members(column: str, who: pl.Expr | bool = True) -> Ints:
+        return np.bincount(
+            people.select(pl.col(column).filter(pl.col(column).is_not_null() & who)).to_series().to_numpy(),
+            minlength=places.height,
+        )
+
+    kind = places["kind"]
+    of_staff = ((kind != "communal") & (~kind.is_in(SCHOOL_KINDS) | with_staff)).to_numpy()
+    size = members("residence") + members("group") + members("place", pl.col("status") == "student")
+    size += of_staff * members("place", pl.col("status") == "work")
+    return pl.Series("size", size, pl.Int32).set(kind == "outing", None)

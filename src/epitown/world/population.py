@@ -71,6 +71,8 @@ def synthesise(
         settings.communal_from_people,
         settings.communal_size_people,
     )
+    is_counted = settings.is_realistic and "living_alone" in census.tables
+    old_alone = census.counts("living_alone")[:, 0] if is_counted else np.full(len(census), -1)
     first = starts(census.total("people"))
     members = np.zeros(first[-1], MEMBER)
     types = []
@@ -78,7 +80,9 @@ def synthesise(
         plans = np.zeros(households[row], PLAN)
         own = members[first[row] : first[row + 1]]
         state = Row(waiting[row], own, np.zeros(1, PROGRESS), np.full(len(plans), NOBODY))
-        residences = house_row(seed, state, plans, RowTables(*(table[row] for table in tables)), rules)
+        residences = house_row(
+            seed, state, plans, RowTables(*(table[row] for table in tables)), rules, int(old_alone[row])
+        )
         types.append(np.concatenate([plans["type"], np.full(residences, COMMUNAL, np.int8)]))
     dwellings = np.array([len(each) for each in types])
     dwelling = members["dwelling"] + np.repeat(starts(dwellings)[:-1], np.diff(first))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 import shapely
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
@@ -18,7 +19,7 @@ from epitown.world.readers.areas import Areas
 from epitown.world.sampling import Floats, Ints, choose_columns, rank_in_group
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
-from epitown.world.vocabulary import PlaceKind
+from epitown.world.vocabulary import PlaceKind, enum_of
 
 _EDGE_METRES = 250  # a school often stands just outside a town's drawn boundary
 _CHOICES = 16
@@ -32,6 +33,9 @@ class Pupils(NamedTuple):
     area: Ints
     home: Floats
     family_luck: Floats  # shared by siblings, so that they go to one school
+
+    def only(self, rows: NDArray[Any]) -> "Pupils":
+        return Pupils(*(each[rows] for each in self))
 
 
 def locate_schools(listed: pl.DataFrame, areas: Areas, source: str, notices: list[str]) -> pl.DataFrame:
@@ -52,6 +56,17 @@ def locate_schools(listed: pl.DataFrame, areas: Areas, source: str, notices: lis
         f"of {areas.name}; only those take part."
     )
     return schools
+
+
+def listed_places(listed: pl.DataFrame) -> pl.DataFrame:
+    """Rows of a school list as rows of the places table."""
+    places = new_places(PlaceKind.PRIMARY, listed["area"].to_numpy(), listed.select("x", "y").to_numpy())
+    return places.with_columns(
+        *listed.select("enrolment", "coverage"),
+        kind=listed["level"].cast(enum_of(PlaceKind)),
+        made_up=False,
+        name=listed["name"].fill_null(listed["id"]),
+    )
 
 
 def schools_within(schools: pl.DataFrame, areas: Areas) -> pl.DataFrame:
@@ -78,28 +93,31 @@ class SchoolPlanner:
         name = level.name.lower()
         own = None if self.listed is None else self.listed.filter(pl.col("level") == name)
         if own is not None and own.height:
-            schools = new_places(level, own["area"].to_numpy(), own.select("x", "y").to_numpy())
-            schools = schools.with_columns(
-                made_up=False, name=own["name"].fill_null(own["id"]), enrolment=own["enrolment"]
-            )
+            schools = listed_places(own)
         else:
-            count = -(-len(pupils.area) // getattr(self.settings, f"{name}_size_people"))
-            area = pupils.area[((np.arange(count) + 0.5) * len(pupils.area) / max(count, 1)).astype(int)]
-            schools = new_places(level, area, self.land.points(area, rng))
-            if count:
+            schools = self.made_up(level, pupils, rng)
+            if count := schools.height:
                 notices.append(
                     f"No school of {name} level was listed for this place, so its {len(pupils.area):,} "
                     "pupils go to " + ("a made-up one." if count == 1 else f"{count:,} made-up ones.")
                 )
+        return self.filled(schools, level, pupils)
+
+    def made_up(self, level: PlaceKind, pupils: Pupils, rng: np.random.Generator) -> pl.DataFrame:
+        count = -(-len(pupils.area) // getattr(self.settings, f"{level.name.lower()}_size_people"))
+        area = pupils.area[((np.arange(count) + 0.5) * len(pupils.area) / max(count, 1)).astype(int)]
+        return new_places(level, area, self.land.points(area, rng))
+
+    def filled(self, schools: pl.DataFrame, level: PlaceKind, pupils: Pupils) -> tuple[pl.DataFrame, Ints]:
         # The census does not count journeys to preschool.
         commuting = None if level == PlaceKind.PRESCHOOL else self.commuting
-        school = _enrol(pupils, schools, commuting) if len(pupils.area) else np.zeros(0, np.int64)
+        school = choose_schools(pupils, schools, commuting) if len(pupils.area) else np.zeros(0, np.int64)
         return schools.with_columns(
             size=np.bincount(school, minlength=schools.height).astype(np.int32)
         ), school
 
 
-def _enrol(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting | None) -> Ints:
+def choose_schools(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting | None) -> Ints:
     """Send pupils to near schools, while each school fills in proportion to its enrolment."""
     if schools.height == 1:
         return np.zeros(len(pupils.area), np.int64)
@@ -129,10 +147,11 @@ def _enrol(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting | None) -
     return school
 
 
-def school_fit(schools: pl.DataFrame) -> dict[str, Any]:
-    """The error is in each school's share of its level, since enrolment is only a relative capacity."""
+def school_fit(schools: pl.DataFrame, relative: bool) -> dict[str, Any]:
+    """If enrolment is only a `relative` capacity, the error is in each school's share of its level."""
     levels = schools.group_by("kind", maintain_order=True).agg(pl.sum("enrolment", "size"))
     due = schools.select(pl.col("enrolment") * (pl.sum("size") / pl.sum("enrolment")).over("kind"))
+    due = due if relative else schools.select("enrolment")
     by_level = schools["kind"].to_numpy()[:, None] == levels["kind"].to_numpy()
     fit = compared(
         levels["kind"].to_list(), due.to_numpy() * by_level, schools.select("size").to_numpy() * by_level

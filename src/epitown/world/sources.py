@@ -71,7 +71,7 @@ class Sources:
     flows: Flows | None = None
 
 
-def read_sources(files: SourceFiles, choice: Choice, notices: list[str]) -> Sources:
+def read_sources(files: SourceFiles, choice: Choice, realistic: bool, notices: list[str]) -> Sources:
     if not files.census:
         raise InputError("No census file was given. Name one with --census, or a table of --people.")
     census = files.read_census(notices)
@@ -90,7 +90,10 @@ def read_sources(files: SourceFiles, choice: Choice, notices: list[str]) -> Sour
     schools = land_use = None
     if files.schools:
         schools = locate_schools(
-            read_schools(files.schools, files.headers.schools, notices), areas, listed(files.schools), notices
+            read_schools(files.schools, files.headers.schools, notices, realistic),
+            areas,
+            listed(files.schools),
+            notices,
         )
     if files.land_use:
         land_use = read_land_use(files.land_use, files.headers.land_use, areas.crs, areas.shapes, notices)

@@ -12,6 +12,7 @@ from epitown.world.vocabulary import OLDER_CHILD_AGE, Role, Sex, SocialClass, St
 SCHOOL_AGE = 5
 LAST_SCHOOL_AGE = 18
 RETIREMENT_AGE = 65
+_MINDED_LOG_ODDS = 1.0  # ours
 _RULE = 1000.0  # outweighs any luck, so only the census table can overrule it
 
 
@@ -39,8 +40,33 @@ def assign_status(
         left = np.sort(order[~chosen])
     carer = (status == Status.STAY_AT_HOME) & (people.role <= Role.PARTNER)
     minded = (people.age < SCHOOL_AGE) & people.any_in_dwelling(carer)[people.dwelling]
-    status[minded & (rng.random(len(status)) >= settings.preschool_chance)] = Status.CHILD_AT_HOME
+    if settings.is_realistic and "preschool_chance" not in settings.model_fields_set:
+        status[_not_in_childcare(census, people, minded, settings, rng)] = Status.CHILD_AT_HOME
+    else:
+        status[minded & (rng.random(len(status)) >= settings.preschool_chance)] = Status.CHILD_AT_HOME
     return status
+
+
+def _not_in_childcare(
+    census: Census,
+    people: Population,
+    minded: NDArray[np.bool_],
+    settings: WorldSettings,
+    rng: np.random.Generator,
+) -> Ints:
+    """A child who is `minded` by a parent at home is less likely to attend. Any census count is met."""
+    young = np.flatnonzero(people.age < SCHOOL_AGE)
+    age, row, minded = people.age[young], people.row[young], minded[young]
+    chance = np.clip(settings.childcare_chances, 1e-9, 1 - 1e-9)[age]
+    minded_share = np.bincount(age, minded, SCHOOL_AGE) / np.maximum(
+        np.bincount(age, minlength=SCHOOL_AGE), 1
+    )
+    log_odds = np.log(chance / (1 - chance)) - _MINDED_LOG_ODDS * (minded - minded_share[age])
+    score = log_odds + rng.logistic(size=len(young))
+    if "childcare" not in census.tables:
+        return np.asarray(young[score <= 0])
+    order = np.lexsort((-score, row))
+    return np.asarray(young[order[rank_in_group(row[order]) >= census.counts("childcare")[row[order], 0]]])
 
 
 def _suitabilities(people: Population) -> dict[Status, Floats]:

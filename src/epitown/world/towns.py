@@ -42,7 +42,7 @@ class Blueprint:
 class Towns:
     """The files are read once. A town comes out as `epitown build --town` would make it."""
 
-    def __init__(self, files: SourceFiles, county: str | None, notices: list[str]) -> None:
+    def __init__(self, files: SourceFiles, county: str | None, realistic: bool, notices: list[str]) -> None:
         if not files.census or files.boundaries is None:
             raise InputError("Towns are built from a census and a map. Give --census and --boundaries.")
         census, polygons = files.read_census(notices), read_map(files.boundaries, notices)
@@ -74,7 +74,7 @@ class Towns:
         }
         self._schools: pl.DataFrame | None = None
         if files.schools:
-            schools = read_schools(files.schools, files.headers.schools, notices)
+            schools = read_schools(files.schools, files.headers.schools, notices, realistic)
             self._schools = locate_schools(
                 schools, replace(areas, name="these towns"), listed(files.schools), notices
             )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 ADULT_AGE = 18
 OLDER_CHILD_AGE = 15  # where the census splits children, and starts to ask for economic status
 MAX_AGE = 105
+OLD_AGE = 65
 
 
 class Sex(IntEnum):
@@ -57,9 +58,12 @@ class PlaceKind(IntEnum):
     WORKPLACE = 3
     OUTING = 4
     COMMUNAL = 5
+    COLLEGE = 6
+    CLINIC = 7
+    GROUP = 8
 
 
-SCHOOL_KINDS = ("preschool", "primary", "secondary")
+SCHOOL_KINDS = ("preschool", "primary", "secondary", "college")
 
 
 class SocialClass(IntEnum):

@@ -17,11 +17,13 @@ from numpy.typing import NDArray
 from epitown.errors import InputError
 from epitown.files.folders import FolderFormat
 from epitown.files.paths import usable_path
+from epitown.files.text import name_key
 from epitown.world.checks import checked_tables
-from epitown.world.columns import COLUMNS, Tables, checksums
+from epitown.world.columns import COLUMNS, Tables, checksums, from_version_1
 from epitown.world.gazetteer import Gazetteer
+from epitown.world.vocabulary import SCHOOL_KINDS
 
-WORLD_FOLDER = FolderFormat("world", "world.json", version=1, made_by="epitown build")
+WORLD_FOLDER = FolderFormat("world", "world.json", version=2, made_by="epitown build")
 _MARK = "epitown-table"  # in a file's footer. A program that saves the table again drops it
 _ABOUT: dict[str, Any] = {
     **dict.fromkeys(("name", "country"), str),
@@ -94,6 +96,15 @@ class World:
     def gazetteer(self) -> Gazetteer:
         return Gazetteer(self.areas, self.name)
 
+    @cached_property
+    def schools_by_key(self) -> dict[str, list[int]]:
+        """The places of the schools with each name or number, by its `name_key`. A name comes first."""
+        schools = self.places.filter(pl.col("kind").is_in(SCHOOL_KINDS))
+        named: dict[str, list[int]] = {}
+        for place, name in schools.select("place", "name").drop_nulls().iter_rows():
+            named.setdefault(name_key(name), []).append(place)
+        return {str(place): [place] for place in schools["place"]} | named
+
     def find_areas(self, name: str) -> NDArray[np.int64]:
         """The rows of the area with this id, or else of the town, division or county with this name."""
         return self.gazetteer.find(name)
@@ -143,7 +154,9 @@ def checked(world: World) -> World:
     where = str(world.folder or world.about.get("name", "This world"))
     _check_about(world.about, where)
     if not (world._sound and all(map(_same, _tables(world).values(), world._sound[0].values()))):
-        tables = checked_tables(_tables(world), world.about["crs"] is not None, where)
+        tables = checked_tables(
+            {name: _complete(table, name) for name, table in _tables(world).items()}, world.about, where
+        )
         world = _trusted(World(**tables, about=world.about, folder=world.folder))
     now = _checksums(world)
     built = world.about.get("checksums", now)
@@ -157,6 +170,11 @@ def checked(world: World) -> World:
         if not changed:
             world.about.pop("changed", None)
     return world
+
+
+def _complete(table: pl.DataFrame, name: str) -> pl.DataFrame:
+    """A folder of format version 1, or a script written for one, lacks some columns."""
+    return from_version_1(table, name) if isinstance(table, pl.DataFrame) else table
 
 
 def _same(table: object, sound: pl.DataFrame) -> bool:
@@ -189,7 +207,7 @@ def load_world(folder: str | Path) -> World:
     paths = [folder / f"{name}.parquet" for name in COLUMNS]
     written = about.pop("file_checksums", {})
     as_written = [_is_as_written(path, written.get(path.name)) for path in paths]
-    is_intact = all(as_written) and "checksums" in about
+    is_intact = all(as_written) and "checksums" in about and about["format_version"] > 1
     people = WORLD_FOLDER.read_table(paths[0], without=["area"] * is_intact)
     households, places, areas = map(WORLD_FOLDER.read_table, paths[1:])
     world = World(people, households, places, areas, about, folder.resolve())

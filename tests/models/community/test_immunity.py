@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import epitown
-from epitown.models.community.immunity import find_protection
+from epitown.models.community.immunity import Measured, find_protection
 from epitown.world.coverage import locate_coverage
 
 
@@ -18,7 +18,7 @@ def chances(world, preset, settings=None, notices=None):
         scenario.immunity,
         scenario.start.year,
         lambda: 12,
-        coverage,
+        Measured(coverage),
         [] if notices is None else notices,
     )
     return world.people.with_columns(chance=values.immune)

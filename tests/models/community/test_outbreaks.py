@@ -133,7 +133,7 @@ def test_a_run_that_outgrows_its_memory_is_done_again(village):
 def test_the_tables_agree_with_each_other(town):
     results = epitown.run("mumps", world=town, runs=100, settings={"index.cases": 2})
     series, cases, runs = results.series, results.cases, results.runs
-    assert (series.drop("run", "day", "date", "new_cases").sum_horizontal() == town.people.height).all()
+    assert (series.drop("run", "day", "date", "new_cases", "rt").sum_horizontal() == town.people.height).all()
     by_day = series.filter(pl.col("new_cases") > 0).select("run", "day", "new_cases").rows()
     assert by_day == cases.group_by("run", "day").len().sort("run", "day").rows()
     assert runs["cases"].to_list() == cases.group_by("run").len().sort("run")["len"].to_list()

@@ -53,7 +53,8 @@ def test_the_papers_method_is_r0_over_contacts_and_steps(town):
         12, rel=0.001
     )
     assert summary["measured_r0"] < 11  # it ignores staying home and repeated contacts
-    assert summary["re"] == pytest.approx(summary["measured_r0"] * summary["susceptible_share"])
+    # The susceptible are mostly young, and meet each other.
+    assert 1 < summary["re"] / (summary["measured_r0"] * summary["susceptible_share"]) < 2
 
 
 def test_contacts_have_their_closed_form_when_nobody_goes_out(town):

@@ -9,6 +9,7 @@ import epitown
 from epitown.settings.interventions import Close, KeepHome, Vaccinate, When, Whom
 from tests.helpers import plain, stage
 from tests.models.community.response_twin import ResponseTwin
+from tests.models.community.society_twin import SocietyTwin
 from tests.models.community.twin import SETTINGS, Twin
 
 TWIN_RUNS, ENGINE_RUNS = 1800, 9000
@@ -101,6 +102,38 @@ def test_engine_agrees_with_twin_and_a_tenth_more_or_less_transmission_would_not
         p = factor * settings["disease.transmission_probability"]
         wrong = engine_outcomes(village, settings | {"disease.transmission_probability": p})
         assert abs(z_scores(wrong, twin)["total"]) > 3.5
+
+
+def test_groups_clinics_staff_clustering_and_superspreading_agree_with_the_twin(society):
+    settings = plain(
+        BRANCHING,
+        0.11,
+        immunity__mode="share",
+        immunity__share=0.4,
+        immunity__clustering={"siblings": 0.6, "school": 0.15, "group": 0.15},
+        disease__dispersion=0.7,
+        disease__transmission_by_setting__home=0.2,
+        disease__susceptibility_by_age={"0-39": 1, "40+": 0.7},
+        behaviour__clinic_chance=0.6,
+        **WEEK | {"days": 6, "index.cases": 6},
+    )
+    runs = 2 * TWIN_RUNS
+    twin = outcomes(
+        SocietyTwin(society, epitown.load_scenario("measles", settings), runs, seed=1).play(), runs
+    )
+    engine = engine_outcomes(society, settings)
+    scores = z_scores(engine, twin)
+    assert {"group", "clinic"} <= scores.keys() and max(map(abs, scores.values())) < 3.5, scores
+    assert stats.ks_2samp(engine["total"], twin["total"]).pvalue > 0.001
+    for wrong in (
+        {"disease.transmission_probability": 0.099},
+        {"disease.transmission_probability": 0.121},
+        {"immunity.clustering": {"siblings": 0, "school": 0, "group": 0}},
+        {"contacts.group_per_step": 7},
+        {"contacts.clinic_per_step": 7},
+        {"disease.dispersion": 1000},
+    ):
+        assert max(map(abs, z_scores(engine_outcomes(society, settings | wrong), twin).values())) > 3.5, wrong
 
 
 def test_vaccination_quarantine_and_closure_agree_with_the_twin_and_each_is_missed_if_dropped(village):

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 import shapely
 
-SETTINGS = ("home", "school", "work", "community", "travel")
+SETTINGS = ("home", "school", "work", "community", "travel", "group", "clinic")
 
 
 class Twin:
@@ -32,8 +32,12 @@ class Twin:
         self.xy, self.kind = spots.select("x", "y").to_numpy(), spots["kind"].to_numpy()
         self.area = spots["area"].replace_strict(world.areas["area"], range(world.areas.height)).to_numpy()
         self.is_site = self.kind == "outing"
-        at_school = np.isin(self.kind, ["preschool", "primary", "secondary"])
-        self.setting = np.select([at_school, self.kind == "workplace", self.is_site], [1, 2, 3], 0)
+        at_school = np.isin(self.kind, ["preschool", "primary", "secondary", "college"])
+        self.setting = np.select(
+            [at_school, *(self.kind == kind for kind in ("workplace", "outing", "group", "clinic"))],
+            [1, 2, 3, 5, 6],
+            0,
+        )
         self.sites = np.flatnonzero(self.is_site)
 
         gravity, areas = self.scenario.movement.outings, world.areas
@@ -136,6 +140,7 @@ class Twin:
         chance = np.array([getattr(stay_home, status) for status in self.status])
         chance[attend & (self.pupil >= 0)] = stay_home.school_run
         stays = self.symptomatic[self.stage] & (self.rng.random(self.shape) < chance)
+        self.stays = stays
         self.gone_home = stays | self.gone_home & ~moves
         no_school_run = (self.pupil >= 0) & stays[:, self.pupil]
         where = np.where(attend & ~stays & ~no_school_run, self.place, self.home)
@@ -143,13 +148,13 @@ class Twin:
         self.where = np.where(stays, self.home, where[:, self.leader])
 
     def transmit(self, step, before):
-        runs, sources = np.nonzero(self.infectiousness[self.stage] > 0)
-        p = self.scenario.disease.transmission_probability * self.infectiousness[self.stage[runs, sources]]
+        infectious = np.nonzero(self.infectiousness[self.stage] > 0)
         # Every source against every person; the few pairs that would transmit then need to have met.
         ways = self.contact_chances if self.scenario.contacts.mixing == "networks" else self.all_present
         infected = np.zeros(self.shape, bool)
         trips = self.scenario.movement.straight_line_trips and (before != self.where).any()
         for way in (*ways(), *([self.passing(before)] if trips else [])):
+            runs, sources, p = self.trials(*infectious, way.__name__)
             pairs, most = len(runs) * self.shape[1], p.max(initial=0)
             tried = self.rng.choice(pairs, self.rng.binomial(pairs, most), replace=False, shuffle=False)
             pair, target = np.divmod(tried, self.shape[1])
@@ -162,14 +167,20 @@ class Twin:
             new = np.zeros(self.shape, bool)
             new[run[met], target[met]] = True
             run, target = np.nonzero(new & ~infected)
-            setting = (
-                np.full(len(run), 4)
-                if way.__name__ == "on_the_way"
-                else self.setting[self.where[run, target]]
-            )
+            setting = self.setting_of(run, target, way.__name__)
             self.log.append(np.column_stack([run, np.full(len(run), step), setting]))
             infected |= new
         return infected
+
+    def trials(self, runs, sources, way):
+        return (
+            runs,
+            sources,
+            self.scenario.disease.transmission_probability * self.infectiousness[self.stage[runs, sources]],
+        )
+
+    def setting_of(self, run, target, way):
+        return np.full(len(run), 4) if way == "on_the_way" else self.setting[self.where[run, target]]
 
     def susceptibility(self, run, target, step):
         return 1
@@ -199,7 +210,7 @@ class Twin:
             return (venue[run, source] == venue[run, target]) * shared(self.home, contacts, source, target)
 
         def colleagues(run, source, target):
-            works = self.status[source] == "work"
+            works = (self.status[source] == "work") & (self.classroom[source] < 0)
             chance = np.where(
                 works,
                 shared(self.place, rates.work_per_step, source, target),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import polars as pl
 
+from epitown.files.column_map import ColumnMap
 from epitown.files.inputs import Input
 from epitown.models import ModelDefinition, Resources
 from epitown.models.community import cautions, fixed_transmission, rules
@@ -17,6 +18,7 @@ from epitown.models.community.settings import CONTACT_TABLES, CommunitySettings
 from epitown.reporting.report import Chart, Report
 from epitown.results.prepared import Prepared
 from epitown.results.results import Results
+from epitown.settings.values import column_map, column_map_key
 from epitown.world.world import World
 
 if TYPE_CHECKING:
@@ -36,7 +38,13 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
         "limit_travel",
         "gathering",
     )
-    optional_keys = ("calendar", "disease.r0_method")
+    optional_keys = (
+        *("calendar", "rules", "imports.areas", "immunity.clustering", "immunity.refusers"),
+        *(
+            f"disease.{key}"
+            for key in ("r0_method", "dispersion", "transmission_by_setting", "susceptibility_by_age")
+        ),
+    )
     needs_world = True
     solves_r0 = True
     contact_tables = CONTACT_TABLES
@@ -58,17 +66,27 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
     def read_input(self, key: str, path: Path, scenario: CommunitySettings, world: World | None) -> Input:
         from epitown.world.coverage import locate_coverage
 
+        if key == "immunity.serosurvey_file":
+            from epitown.world.readers.serosurvey import read_serosurvey
+
+            return read_serosurvey(
+                path, ColumnMap.of(column_map(scenario, key), column_map_key(scenario, key))
+            )
         assert world is not None
-        return locate_coverage(path, scenario.immunity.coverage_columns, world.gazetteer)
+        return locate_coverage(
+            path, scenario.immunity.coverage_columns, world.gazetteer, world.schools_by_key
+        )
 
     def prepare(self, scenario: CommunitySettings, resources: Resources) -> Prepared[CommunitySettings]:
+        from epitown.models.community.immunity import Measured
         from epitown.models.community.prepared import Community
         from epitown.models.community.simulation import prepare
         from epitown.world.coverage import Coverage
 
         world, coverage = resources.world, resources.inputs.get("immunity.coverage_file")
         assert world is not None and isinstance(coverage, Coverage | None)
-        return Community(prepare(world, scenario, coverage, resources.memo, resources.probability))
+        measured = Measured(coverage, resources.inputs.get("immunity.serosurvey_file"))
+        return Community(prepare(world, scenario, measured, resources.memo, resources.probability))
 
     def compile_ahead(self) -> None:
         from epitown.models.community.compile_ahead import compile_ahead

@@ -4,19 +4,19 @@ import math
 
 import numpy as np
 
-from epitown.engine.calendar import day_kinds, working_days
+from epitown.engine.calendar import day_kinds, last_day_off, working_days
+from epitown.engine.log import Setting
 from epitown.engine.stages import make_course
 from epitown.errors import InputError
-from epitown.kernels import Array
 from epitown.memo import Memo
 from epitown.models.community.outings import Outings, make_outings
-from epitown.models.community.selection import choose_people
 from epitown.models.community.settings import CommunitySettings, Contacts, Movement
-from epitown.models.community.society import Society, make_society
-from epitown.models.community.state import Introductions, Mixing, Model, Streets
-from epitown.models.community.timetable import make_timetable
-from epitown.settings.values import ANY, STEPS_PER_DAY
-from epitown.world.vocabulary import Status, names
+from epitown.models.community.society import SETTING_OF_KIND, Society, make_society
+from epitown.models.community.spread import make_spread
+from epitown.models.community.state import Mixing, Model, Streets
+from epitown.models.community.timetable import Timetable, make_timetable
+from epitown.settings.values import STEPS_PER_DAY
+from epitown.world.vocabulary import PlaceKind, Status, names
 from epitown.world.world import World
 
 _MOST_PEOPLE_ON_THE_STREETS = 50_000
@@ -30,21 +30,37 @@ def assemble(world: World, scenario: CommunitySettings, memo: Memo) -> Model:
             f"{world.name} has people and households only. Build it again with --boundaries to run it."
         )
     streets = _streets(world, scenario.movement)
-    key = (scenario.key_of("routine", "movement"), scenario.contacts.mixing)
+    key = (
+        scenario.key_of("routine", "movement"),
+        scenario.contacts.mixing,
+        scenario.behaviour.clinic_chance > 0,
+    )
     society, outings = memo.get("society", key, lambda: _people_and_outings(world, scenario))
     country = world.about["country"]
     days = day_kinds(scenario.start, scenario.days, scenario.calendar, country)
-    model = make_model(scenario, society, outings, streets, days)
-    return model._replace(working_days=working_days(scenario.start, scenario.calendar, country))
+    meeting_day = (
+        last_day_off(scenario.start, scenario.calendar, country) if len(society.weekly_group) else None
+    )
+    model = make_model(
+        scenario, society, outings, streets, make_timetable(scenario.routine, days, meeting_day)
+    )
+    return model._replace(
+        spread=make_spread(scenario.disease, world.people["age"].to_numpy()),
+        working_days=working_days(scenario.start, scenario.calendar, country),
+    )
 
 
 def make_model(
-    scenario: CommunitySettings, society: Society, outings: Outings, streets: Streets | None, days: Array
+    scenario: CommunitySettings,
+    society: Society,
+    outings: Outings,
+    streets: Streets | None,
+    timetable: Timetable,
 ) -> Model:
     course = make_course(scenario.disease, STEPS_PER_DAY)
     return Model(
         society=society,
-        timetable=make_timetable(scenario.routine, days),
+        timetable=timetable,
         outings=outings,
         streets=streets,
         mixing=_mixing(scenario.contacts, outings),
@@ -58,12 +74,17 @@ def make_model(
         reported_share=1.0,
         transmission=0.0,
         steps=scenario.days * STEPS_PER_DAY,
+        spread=make_spread(scenario.disease),
+        clinic_chance=scenario.behaviour.clinic_chance * (len(society.clinic) > 0),
+        clinic_delay=scenario.behaviour.clinic_delay_days,
     )
 
 
 def _people_and_outings(world: World, scenario: CommunitySettings) -> tuple[Society, Outings]:
     society = make_society(world, scenario)
-    largest = max(society.people["home_size"].max(), np.diff(society.rosters.first).max())
+    largest = max(
+        society.people["home_size"].max(), np.diff(society.rosters.first[: society.served + 1]).max()
+    )
     if scenario.contacts.mixing == "all_present" and largest > _MOST_ALL_PRESENT:
         raise InputError(
             f"With contacts.mixing = 'all_present' everybody in a home or place meets all the rest, which is "
@@ -77,19 +98,32 @@ def _mixing(contacts: Contacts, outings: Outings) -> Mixing:
     crowds = np.diff(outings.crowds.first)
     if contacts.mixing == "all_present":
         return Mixing(
-            math.inf, math.inf, np.array([[math.inf, 0]] * 4), math.inf, 0.0, False, int(crowds.max())
+            home=math.inf,
+            communal=math.inf,
+            at_place=np.array([[math.inf, 0]] * len(PlaceKind)),
+            community=math.inf,
+            acquaintance_factor=0.0,
+            family_meets_anywhere=False,
+            most_strangers=int(crowds.max()),
+            group=math.inf,
+            care=math.inf,
+            clinic=contacts.clinic_per_step,
         )
     strangers = crowds * np.minimum(1, contacts.community_per_step / np.maximum(crowds - 1, 1e-9))
     school = (contacts.school_per_step, contacts.class_per_step)
-    preschool = [rate * contacts.preschool_factor for rate in school]
+    at_place = np.where((SETTING_OF_KIND == Setting.SCHOOL)[:, None], school, (0, contacts.work_per_step))
+    at_place[PlaceKind.PRESCHOOL] *= contacts.preschool_factor
     return Mixing(
         home=contacts.home_per_step,
         communal=contacts.communal_per_step,
-        at_place=np.array([preschool, school, school, (0, contacts.work_per_step)], float),
+        at_place=at_place,
         community=contacts.community_per_step,
         acquaintance_factor=contacts.acquaintance_factor,
         family_meets_anywhere=True,
         most_strangers=math.ceil(strangers.max()),
+        group=contacts.group_per_step,
+        care=contacts.care_per_step,
+        clinic=contacts.clinic_per_step,
     )
 
 
@@ -107,24 +141,4 @@ def _streets(world: World, movement: Movement) -> Streets | None:
             np.ascontiguousarray(xy / width)
             for xy in (world.home_points(), world.places.select("x", "y").to_numpy())
         )
-    )
-
-
-def make_introductions(world: World, scenario: CommunitySettings) -> Introductions:
-    index, imports = scenario.index, scenario.imports
-    ages = (index.min_age_years or 0, 999 if index.max_age_years is None else index.max_age_years)
-    chosen = choose_people(world, ages, index.status, index.area, "index.area")
-    eligible = np.flatnonzero(chosen).astype(np.int32)
-    if len(eligible) < index.cases:
-        asked = ", ".join(
-            f"index.{key} = {value}" for key, value in index.model_dump(exclude_none=True).items()
-        )
-        raise InputError(
-            f"{world.name} has {len(eligible):,} people who fit {asked}. "
-            f"Ask for fewer cases or widen the choice, as with index.status = {ANY}."
-        )
-    days = np.array([(date - scenario.start).days for date in imports.dates], np.int64)
-    last_day = scenario.days - 1 if imports.cases_per_day else int(days.max(initial=0))
-    return Introductions(
-        index.cases, eligible, imports.cases_per_day, np.bincount(days, minlength=scenario.days), last_day
     )

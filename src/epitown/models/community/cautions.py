@@ -21,11 +21,15 @@ EVEN_MIXING = (
 
 def notices_about_place(scenario: CommunitySettings, country: str, census_year: int | None) -> list[str]:
     cautions = []
-    usual_contacts = Contacts(mixing=scenario.contacts.mixing)
-    if scenario.disease.r0 and (scenario.behaviour, scenario.contacts) != (Behaviour(), usual_contacts):
+    usual = (Behaviour().stay_home, Contacts(mixing=scenario.contacts.mixing))
+    if scenario.disease.r0 and (scenario.behaviour.stay_home, scenario.contacts) != usual:
         cautions.append(
             "The transmission probability was fitted to R0 with your behaviour and contacts, which cancels "
             "much of their effect. To test a change in them, use `compare` or `sweep`."
+        )
+    if scenario.hybrid.is_on and (scenario.immunity.clustering.siblings or scenario.disease.dispersion):
+        cautions.append(
+            "Clustering and dispersion act only while a unit has agents. Its equations mix evenly."
         )
     if scenario.hybrid.mode == "fitted" and scenario.hybrid.threshold == 0:
         cautions.append(
@@ -55,7 +59,9 @@ def notices_about_place(scenario: CommunitySettings, country: str, census_year: 
 def _about_irish_defaults(scenario: CommunitySettings) -> list[str]:
     cautions, immunity = [], scenario.immunity
     is_irish = immunity.mode in ("cohorts", "herd") and immunity.coverage == _irish_coverage()
-    if is_irish and immunity.coverage_file:
+    if is_irish and immunity.child_coverage is not None:
+        cautions.append("Adults' vaccine coverage is Ireland's. Give this place's with immunity.coverage.")
+    elif is_irish and immunity.coverage_file:
         cautions.append("For any ages, years or areas that the file leaves out, coverage is Ireland's.")
     elif is_irish:
         cautions.append(

@@ -12,6 +12,7 @@ from epitown.models.community.r0.survey import ONE_DAY
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.society import PERSON, PLACE, Society
 from epitown.models.community.state import make_state
+from epitown.models.community.timetable import make_timetable
 
 
 def compile_ahead() -> None:
@@ -21,5 +22,5 @@ def compile_ahead() -> None:
     outings = Outings(
         np.zeros(0, GROUP), ids, ids, np.zeros((0, 0), np.int32), Rosters(np.zeros(2, np.int32), ids), 0, 0
     )
-    model = make_model(scenario, society, outings, None, term_weeks(1))
+    model = make_model(scenario, society, outings, None, make_timetable(scenario.routine, term_weeks(1)))
     load(simulate, model, make_state(model, 0, 0), NO_RUNS, NO_PROBE)

@@ -1,11 +1,11 @@
 """Logging an infection, and moving a case through its stages."""
 
 from epitown.engine.agenda import schedule
-from epitown.engine.keyed import Key, Purpose, derive, uniform
+from epitown.engine.keyed import Key, Purpose, below, derive, uniform
 from epitown.engine.log import NEVER
 from epitown.engine.stages import UNINFECTED, aborted_stage, next_stage, stage_length
 from epitown.kernels.pieces import inline
-from epitown.models.community.exposures import InfectiousPeriod, draw_exposures
+from epitown.models.community.exposures import InfectiousPeriod, draw_exposures, repeated
 from epitown.models.community.hybrid.compartments import move, note_case
 from epitown.models.community.hybrid.scheduled_changes import (
     Turn,
@@ -15,8 +15,34 @@ from epitown.models.community.hybrid.scheduled_changes import (
     read_booking,
 )
 from epitown.models.community.response.protection import is_stopped
-from epitown.models.community.response.records import note_onset
-from epitown.models.community.state import PHASES, STAGE_CHANGES, Model, State, log_case, put_in_stage
+from epitown.models.community.response.records import has_had_dose, note_onset
+from epitown.models.community.state import (
+    CLINIC_VISITS,
+    PHASES,
+    STAGE_CHANGES,
+    Model,
+    State,
+    log_case,
+    put_in_stage,
+)
+from epitown.models.community.vaccination_status import is_vaccinated, refuses_vaccines
+from epitown.settings.values import STEPS_PER_DAY
+
+# Labels of a case's key, and of a stage's.
+_REPORT, _VISIT, _HOUR, _FACTOR = range(4)
+_ADDED = 15
+_CLINIC_OPENS, _CLINIC_STEPS = 4, 4
+
+
+@inline
+def case_factor(model: Model, state: State, person: int) -> float:
+    """On this case's contacts outside the home."""
+    factors = model.spread.case_factors
+    return (
+        float(factors[below(stage_key(state, person, UNINFECTED), _FACTOR, len(factors))])
+        if len(factors)
+        else 1.0
+    )
 
 
 @inline
@@ -45,7 +71,15 @@ def _begin_symptoms(model: Model, state: State, person: int, step: int) -> None:
     health["ill_since"], case = step, state.log[health["case"]]
     if case["onset"] == NEVER:
         case["onset"] = step
-        case["reported"] = uniform(stage_key(state, person, UNINFECTED), 0) < model.reported_share
+        key, share = stage_key(state, person, UNINFECTED), model.reported_share
+        if refuses_vaccines(model, state, person):
+            share *= model.uptake.refusers_reporting
+        case["reported"], health["visit"] = uniform(key, _REPORT) < share, NEVER
+        if model.clinic_chance > 0 and uniform(key, _VISIT) < model.clinic_chance:
+            day = step // STEPS_PER_DAY + model.clinic_delay
+            health["visit"] = day * STEPS_PER_DAY + _CLINIC_OPENS + below(key, _HOUR, _CLINIC_STEPS)
+            if health["visit"] < model.steps:
+                schedule(state.agenda, health["visit"] * PHASES + CLINIC_VISITS, person, 0)
         note_onset(state.response, health["case"], person, model.society.people[person]["circle"] >= 0)
 
 
@@ -73,8 +107,19 @@ def begin_stage(model: Model, state: State, person: int, booked: int, step: int)
     transmission = model.transmission * facts["infectiousness"]
     if transmission > 0:
         first = first_undrawn(state.hybrid, person, step, end)
-        if first < end:
-            draw_exposures(model, state, InfectiousPeriod(person, first, end, transmission, key))
+        factor, raised = case_factor(model, state, person), model.spread.raised
+        # What measures may add is drawn apart, so that the usual exposures stay the same with or without
+        # them.
+        for added in range((first < end) * (1 + (raised > 0))):
+            own = derive(key, _ADDED) if added else key
+            more = raised if added else 1.0
+            draw_exposures(
+                model,
+                state,
+                InfectiousPeriod(
+                    person, first, end, transmission, own, more, more * factor, ~person if added else person
+                ),
+            )
 
 
 @inline
@@ -97,11 +142,29 @@ def take_hold(model: Model, state: State, case: int, stage: int, step: int) -> N
     note_case(state.hybrid, model, state, case)
     state.health[person]["infections"] += 1
     state.health[person]["case"] = case
+    state.log[case]["vaccinated"] = is_vaccinated(model, state, person) or has_had_dose(
+        state.response, person
+    )
     enter_stage(model, state, person, stage, step)
 
 
 @inline
-def transmit(state: State, target: int, source: int, step: int, where: tuple[int, int]) -> None:
-    """Two people are in contact and it would transmit: log it, unless a measure stops it."""
+def transmit(model: Model, state: State, target: int, source: int, step: int, where: tuple[int, int]) -> None:
+    """Two people are in contact and it would transmit: log it, unless their age or a measure stops it."""
+    if len(model.spread.susceptibility):
+        key = derive(derive(state.counters[0]["run_key"], Purpose.SUSCEPTIBILITY.value), target)
+        if uniform(derive(key, source), step) >= model.spread.susceptibility[target]:
+            return
     if not is_stopped(state.response, source, target, step, where[0]):
         log_case(state, target, source, step, where)
+
+
+@inline
+def contact_chance(model: Model, state: State, source: int, setting: int, meeting: float) -> float:
+    """That the source infects somebody, in one step away from home, whom they meet with this chance."""
+    chance = meeting * model.transmission * model.course.stages[state.stage[source]]["infectiousness"]
+    if chance == 0:
+        return 0.0
+    times, each = repeated(case_factor(model, state, source))
+    chance *= each * model.spread.by_setting[setting]
+    return float(chance if times == 1 else 1 - (1 - chance) ** times)

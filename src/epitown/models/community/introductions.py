@@ -51,9 +51,10 @@ def import_cases(model: Model, state: State, introductions: Introductions, day: 
     for number in range(
         introductions.imports_on_day[day] + poisson(derive(key, 0), introductions.import_rate)
     ):
-        person = _pick(
-            model, state, model.outings.seated, derive(key, 1 + number), day * STEPS_PER_DAY, False
+        eligible = (
+            introductions.may_be_imported if len(introductions.may_be_imported) else model.outings.seated
         )
+        person = _pick(model, state, eligible, derive(key, 1 + number), day * STEPS_PER_DAY, False)
         if person == NOBODY:
             return
         introduce(model, state, person, day * STEPS_PER_DAY, Setting.IMPORT)

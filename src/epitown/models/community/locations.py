@@ -22,6 +22,10 @@ def usual_location(model: Model, state: State, person: int, step: int) -> int:
     who = model.society.people[person]
     home = int(-1 - who["home"])
     activity = model.timetable.activity[who["lifestyle"], step]
+    if model.clinic_chance > 0 and visits_clinic(model, state, person, step):
+        return int(model.society.clinic[person])
+    if model.timetable.groups_meet[step] and model.society.weekly_group[person] >= 0:
+        return home if stays_home(model, state, person, step) else int(model.society.weekly_group[person])
     if activity == Activity.HOME or stays_home(model, state, person, step):
         return home
     if who["status"] == Status.CHILD_AT_HOME and who["companion"] != NOBODY:
@@ -72,6 +76,16 @@ def _is_ill(model: Model, state: State, person: int, step: int) -> bool:
     return bool(
         model.course.stages[state.stage[person]]["symptomatic"] and state.health[person]["ill_since"] <= step
     )
+
+
+@inline
+def is_outing(setting: int) -> bool:
+    return setting == Setting.COMMUNITY or setting == Setting.GROUP or setting == Setting.CLINIC
+
+
+@inline
+def visits_clinic(model: Model, state: State, person: int, step: int) -> bool:
+    return _is_ill(model, state, person, step) and bool(state.health[person]["visit"] == step)
 
 
 @inline

@@ -11,7 +11,6 @@ from epitown.engine.stages import UNINFECTED
 from epitown.kernels import Array
 from epitown.kernels.entry import kernel
 from epitown.kernels.pieces import inline
-from epitown.models.community.exposures import is_immune
 from epitown.models.community.hybrid.equations import apply_flows, step_equations
 from epitown.models.community.hybrid.switching import (
     begin_hybrid,
@@ -26,6 +25,7 @@ from epitown.models.community.response.outcomes import count_absence, record_out
 from epitown.models.community.response.triggers import is_unfinished, respond
 from epitown.models.community.state import Introductions, Model, State, put_in_stage
 from epitown.models.community.stepping import advance, confirm_infections
+from epitown.models.community.vaccination_status import is_immune, key_immunity
 from epitown.settings.values import STEPS_PER_DAY
 
 
@@ -47,7 +47,7 @@ class Probe(NamedTuple):
 
 
 NO_RUNS = Runs(
-    Introductions(0, np.zeros(0, np.int32), 0.0, np.zeros(0, np.int64), 0),
+    Introductions(0, np.zeros(0, np.int32), 0.0, np.zeros(0, np.int64), 0, np.zeros(0, np.int32)),
     0,
     0,
     np.zeros(0, RUN),
@@ -140,7 +140,8 @@ def _play(model: Model, state: State, introductions: Introductions, first_case: 
 @inline
 def _begin_run(model: Model, state: State, key: Key) -> None:
     counters = state.counters[0]
-    counters["run_key"], counters["immunity_key"] = key, derive(key, Purpose.IMMUNITY.value)
+    counters["run_key"] = key
+    key_immunity(counters, key)
     counters["stay_home_key"], counters["outing_key"] = (
         derive(key, Purpose.STAY_HOME.value),
         derive(key, Purpose.OUTING.value),

@@ -6,7 +6,7 @@ from epitown.settings.uncertainty import around
 
 def check(scenario: CommunitySettings) -> None:
     hybrid, fix = scenario.hybrid, "set hybrid.threshold = 1 for agents only"
-    if not (scenario.index.cases or scenario.imports.are_due):
+    if not (scenario.index.cases or scenario.imports.are_due or scenario.index.person is not None):
         raise ValueError("index.cases is 0 and nothing is imported; set it to 1 or more")
     for name, measure in scenario.named_interventions().items():
         if measure.when.threshold and not any(stage.symptomatic for stage in scenario.disease.stages):
@@ -23,6 +23,8 @@ def check(scenario: CommunitySettings) -> None:
         raise ValueError(
             f"the hybrid cannot represent movement.straight_line_trips; set it to false, or {fix}"
         )
+    if hybrid.is_on and scenario.disease.susceptibility_by_age:
+        raise ValueError(f"the hybrid cannot represent disease.susceptibility_by_age; remove it, or {fix}")
 
 
 def main_ranges(scenario: CommunitySettings) -> dict[str, tuple[float, float]]:
@@ -52,12 +54,19 @@ def unused_keys(scenario: CommunitySettings) -> dict[str, str]:
         unused |= {
             f"contacts.{key}": "contacts.mixing is 'all_present'"
             for key in Contacts.model_fields
-            if key != "mixing"
+            if key not in ("mixing", "clinic_per_step")
         }
     if scenario.disease.r0 is None:
         unused["disease.r0_method"] = "disease.transmission_probability is given"
     if not scenario.movement.straight_line_trips:
         unused["movement.patch_area_m2"] = "movement.straight_line_trips is false"
+    if not scenario.behaviour.clinic_chance:
+        idle = (
+            "behaviour.clinic_delay_days",
+            "contacts.clinic_per_step",
+            "disease.transmission_by_setting.clinic",
+        )
+        unused |= dict.fromkeys(idle, "behaviour.clinic_chance is 0")
     if not scenario.routine.school_run:
         unused["behaviour.stay_home.school_run"] = "routine.school_run is false"
     if not any(stage.symptomatic for stage in scenario.disease.stages):

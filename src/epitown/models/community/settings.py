@@ -22,6 +22,7 @@ class Routine(Settings):
     other_steps: Window = Field((4, 9), description=_PAPER)
     weekend_steps: Window = Field((4, 9), description="ours")
     school_run: bool = Field(True, description=_PAPER)
+    group_steps: Window = Field((5, 5), description="ours: on the last day of the weekend")
 
 
 class StayHome(Settings):
@@ -41,6 +42,8 @@ class StayHome(Settings):
 
 class Behaviour(Settings):
     stay_home: StayHome = StayHome()
+    clinic_chance: Chance = Field(0.0, description="nobody goes")
+    clinic_delay_days: int = Field(1, ge=1, le=60, description="ours: the day after symptoms start")
 
 
 class Movement(Settings):
@@ -60,6 +63,9 @@ class Contacts(Settings):
     work_per_step: PerStep = Field(4.0, description="ours: after POLYMOD")
     community_per_step: PerStep = Field(3.2, description="ours: after POLYMOD")
     acquaintance_factor: Chance = Field(0.25, description="ours")
+    group_per_step: PerStep = Field(10.0, description="ours")
+    care_per_step: PerStep = Field(3.0, description="ours: residents whom a carer meets")
+    clinic_per_step: PerStep = Field(10.0, description="ours: a waiting room")
 
 
 class CommunitySettings(CommonSettings):

@@ -8,19 +8,21 @@ import numpy as np
 
 from epitown.kernels import Array
 from epitown.memo import Memo
-from epitown.models.community.assembly import assemble, make_introductions
+from epitown.models.community.assembly import assemble
+from epitown.models.community.clustering import make_uptake
 from epitown.models.community.hybrid.plan import make_units
 from epitown.models.community.hybrid.records import Units
-from epitown.models.community.immunity import Protection, find_protection
+from epitown.models.community.immunity import Measured, find_protection
 from epitown.models.community.log import RUN, STAGE_COUNTS, RunLog
 from epitown.models.community.outbreak import NO_PROBE, Runs, simulate
+from epitown.models.community.r0.effective import open_share
 from epitown.models.community.r0.transmission import Transmission
-from epitown.models.community.response.plan import make_plan
+from epitown.models.community.response.plan import make_plan, raised_contacts
 from epitown.models.community.response.records import RUNS_AT_ONCE, Plan
+from epitown.models.community.selection import make_introductions
 from epitown.models.community.settings import CommunitySettings
-from epitown.models.community.state import SNAPSHOT, Introductions, Model, make_state
+from epitown.models.community.state import SNAPSHOT, Introductions, Model, Uptake, make_state
 from epitown.settings.values import STEPS_PER_DAY
-from epitown.world.coverage import Coverage
 from epitown.world.world import World
 
 _MANY_INFANTS = 0.15
@@ -44,6 +46,12 @@ class Simulation:
     notices: list[str]
 
     @property
+    def re(self) -> float:
+        """R0, times the share of those whom a typical case would infect who are not immune."""
+        share = open_share(self.model, self.transmission.chains()) if len(self.model.immune_chance) else 1.0
+        return self.transmission.measured_r0 * (self.susceptible_share if np.isnan(share) else share)
+
+    @property
     def susceptible_share(self) -> float:
         chance = self.model.immune_chance
         return 1 - float(chance.mean(dtype=np.float64)) if len(chance) else 1.0
@@ -52,7 +60,7 @@ class Simulation:
 def prepare(
     world: World,
     scenario: CommunitySettings,
-    coverage: Coverage | None,
+    measured: Measured,
     memo: Memo,
     probability: float | None = None,
 ) -> Simulation:
@@ -75,23 +83,35 @@ def prepare(
     def r0() -> float:
         return scenario.disease.r0 or transmission.measured_r0
 
-    def protect() -> tuple[Protection, list[str]]:
+    def protect() -> tuple[Array, Uptake, list[str]]:
         said: list[str] = []
-        return find_protection(world, scenario.immunity, scenario.start.year, r0, coverage, said), said
+        protection = find_protection(world, scenario.immunity, scenario.start.year, r0, measured, said)
+        return protection.immune.copy(), make_uptake(world, scenario.immunity, protection), said
 
     herd_r0 = scenario.immunity.mode == "herd" and (scenario.immunity.herd_r0 or r0())
-    protection, said = memo.get(
+    immune, uptake, said = memo.get(
         "protection", (scenario.key_of("immunity"), scenario.start.year, herd_r0), protect, kept
     )
     notices += said
-    if scenario.index.status == "student" and scenario.index.cases:
-        notices += _about_infant_students(world, introductions.eligible, protection.immune)
-    plan = make_plan(world, scenario, model.course, protection, notices) if scenario.counts_outcomes else None
+    if scenario.behaviour.clinic_chance and not model.clinic_chance:
+        notices.append(
+            f"behaviour.clinic_chance has no effect, because {world.name} has no clinics. Build it again."
+        )
+    if scenario.index.status == "student" and scenario.index.cases and scenario.index.person is None:
+        notices += _about_infant_students(world, introductions.eligible, immune)
+    plan = make_plan(world, scenario, model.course, notices) if scenario.counts_outcomes else None
     model = model._replace(
         transmission=transmission.probability,
-        immune_chance=protection.immune if protection.immune.any() else np.zeros(0, np.float32),
+        immune_chance=immune if immune.any() else np.zeros(0, np.float32),
+        uptake=uptake,
+        spread=model.spread._replace(raised=raised_contacts(plan)),
         reported_share=scenario.detection.share,
-        home_is_certain=not (model.course.wanes or scenario.interventions or scenario.hybrid.is_on),
+        home_is_certain=not (
+            model.course.wanes
+            or scenario.interventions
+            or scenario.hybrid.is_on
+            or scenario.disease.susceptibility_by_age
+        ),
     )
     units = make_units(world, scenario, model, r0(), memo) if scenario.hybrid.is_on else None
     seconds = time.perf_counter() - began - transmission.seconds
@@ -105,7 +125,7 @@ def _about_infant_students(world: World, eligible: Array, immune: Array) -> list
     if share < _MANY_INFANTS:
         return []
     return [
-        "Many first cases are babies under one, since the model sends most of those to preschool, where they "
+        "Many first cases are babies under one, since those at preschool "
         "count as students. Set index.min_age_years to leave them out."
     ]
 

@@ -12,7 +12,7 @@ from epitown.kernels.entry import kernel
 from epitown.kernels.pieces import inline
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.timetable import Lifestyle
-from epitown.world.vocabulary import PlaceKind, Role, Status, codes
+from epitown.world.vocabulary import SCHOOL_KINDS, PlaceKind, Role, Status, codes, names
 from epitown.world.world import World
 
 PERSON = np.dtype(
@@ -33,7 +33,14 @@ PERSON = np.dtype(
 )
 # People at places with the same venue can meet. With networks, an area's outing sites share one.
 PLACE = np.dtype([("venue", "i4"), ("setting", "i1")], align=True)
-_SETTING_OF_KIND = np.array([Setting.SCHOOL] * 3 + [Setting.WORK, Setting.COMMUNITY, Setting.HOME])
+_SETTINGS = {
+    **dict.fromkeys(SCHOOL_KINDS, Setting.SCHOOL),
+    **dict.fromkeys(("workplace", "communal"), Setting.WORK),  # a residence is a place only for its staff
+    "outing": Setting.COMMUNITY,
+    "clinic": Setting.CLINIC,
+    "group": Setting.GROUP,
+}
+SETTING_OF_KIND = np.array([_SETTINGS[name] for name in names(PlaceKind)])
 _LIFESTYLES = {
     Status.WORK: Lifestyle.WORKER,
     Status.STUDENT: Lifestyle.PUPIL,
@@ -42,10 +49,18 @@ _LIFESTYLES = {
 _LIFESTYLE_OF_STATUS = np.array([_LIFESTYLES.get(status, Lifestyle.OTHER) for status in Status], np.int8)
 
 
+_NONE = np.zeros(0, np.int32)
+
+
 class Society(NamedTuple):
     people: Array
     places: Array
-    rosters: Rosters  # one for each place, then one for each class
+    rosters: Rosters  # one for each place, then for each class, then for the residents or patients of a place
+    # For each person, a place or -1. Each is empty if nobody has one.
+    weekly_group: Array = _NONE
+    staffed_home: Array = _NONE
+    clinic: Array = _NONE
+    served: int = 0  # added to a place, the roster of its residents or patients
 
 
 class Columns(NamedTuple):
@@ -73,14 +88,52 @@ def make_society(world: World, scenario: CommunitySettings) -> Society:
     )
 
     places = np.zeros(len(kind), PLACE)
-    places["setting"], places["venue"] = _SETTING_OF_KIND[kind], np.arange(len(kind))
+    places["setting"], places["venue"] = SETTING_OF_KIND[kind], np.arange(len(kind))
     sites = np.flatnonzero(kind == PlaceKind.OUTING)
     by_area = scenario.contacts.mixing == "networks"
     places["venue"][sites] = len(kind) + (
         world.area_index(world.places["area"][sites]) if by_area else np.arange(len(sites))
     )
     count = max(len(kind), int(classroom.max()) + 1)
-    return Society(people, places, make_rosters(np.column_stack([people["place"], classroom]), count))
+    group = table["group"].fill_null(-1).to_numpy().copy() if table["group"].count() else _NONE
+    home = _staffed_homes(world, people, places)
+    clinic = _nearest_clinics(world, kind) if scenario.behaviour.clinic_chance else _NONE
+    lists = [
+        people["place"],
+        classroom,
+        group,
+        *(np.where(each < 0, -1, count + each) for each in (home, clinic)),
+    ]
+    rosters = make_rosters(
+        np.column_stack([each for each in lists if len(each)]),
+        count + len(kind) * (len(home) + len(clinic) > 0),
+    )
+    return Society(people, places, rosters, group, home, clinic, count)
+
+
+def _staffed_homes(world: World, people: Array, places: Array) -> Array:
+    """Staff are in the same venue as the residents at home. Those residents who need care do not go out."""
+    staffed = np.unique(people["place"][people["network"] == PlaceKind.COMMUNAL])
+    if not len(staffed):
+        return _NONE
+    home = world.people["residence"].fill_null(-1).to_numpy().copy()
+    home[~np.isin(home, staffed)] = -1
+    residents = np.flatnonzero(home >= 0)
+    places["venue"][home[residents]] = -1 - people["home"][residents]
+    frail = residents[np.isin(people["status"][residents], [Status.RETIRED, Status.SICK_OR_DISABLED])]
+    people["lifestyle"][frail] = Lifestyle.IN_CARE
+    return np.asarray(home)
+
+
+def _nearest_clinics(world: World, kind: Array) -> Array:
+    """To the middle of each person's area."""
+    if not len(clinics := np.flatnonzero(kind == PlaceKind.CLINIC)):
+        return _NONE
+    x, y = world.places.select("x", "y").to_numpy()[clinics].T
+    nearest = [
+        np.argmin((x - east) ** 2 + (y - north) ** 2) for east, north in world.areas.select("x", "y").rows()
+    ]
+    return np.asarray(clinics[nearest].astype(np.int32)[world.home_area()])
 
 
 @kernel

@@ -17,8 +17,8 @@ from epitown.models.community.timetable import Timetable
 from epitown.world.vocabulary import Status
 
 # A step has a bucket on the agenda for each of these.
-STAGE_CHANGES, FAMILY_EXPOSURES, OTHER_EXPOSURES = range(3)
-PHASES = 3
+STAGE_CHANGES, FAMILY_EXPOSURES, OTHER_EXPOSURES, CLINIC_VISITS = range(4)
+PHASES = 4
 SCHOOL_RUN = len(Status)  # the last of the chances of staying home, after one for each status
 
 
@@ -32,6 +32,47 @@ class Mixing(NamedTuple):
     acquaintance_factor: float
     family_meets_anywhere: bool
     most_strangers: int  # no venue gives more contacts a step than this
+    group: float
+    care: float
+    clinic: float
+
+
+class Spread(NamedTuple):
+    """What makes one contact likelier to transmit than another."""
+
+    by_setting: Array
+    by_kind: Array  # the same, for the kind of one's place
+    case_factors: Array  # equally likely; empty if all cases are alike
+    susceptibility: Array  # for each person; empty if all are alike
+    raised: float  # the most contacts that measures can add, as a multiple of the usual
+
+
+UPTAKE = np.dtype(
+    [
+        ("immune", "f4"),
+        ("natural", "f4"),  # the chance of being immune and unvaccinated
+        ("failure", "f4"),  # of passing for vaccinated, if not immune
+        ("school", "i4"),  # whose draw they share, or -1
+        ("presumed", "?"),  # born before the vaccine, so that they only pass for vaccinated
+    ],
+    align=True,
+)
+
+
+class Uptake(NamedTuple):
+    people: Array  # empty if nobody is immune or vaccinated
+    weights: Array  # of the draws of a school, a group, a household and the person; empty without clustering
+    normal: Array  # equally likely standard normal values
+    willing: (
+        Array  # at the first person of each home: its chance of accepting vaccines. Empty if that is idle
+    )
+    refusers_reporting: float
+    refusers_adherence: float
+
+
+NO_UPTAKE = Uptake(
+    np.zeros(0, UPTAKE), np.zeros(0), np.zeros(0, np.float32), np.zeros(0, np.float32), 1.0, 1.0
+)
 
 
 class Introductions(NamedTuple):
@@ -40,6 +81,7 @@ class Introductions(NamedTuple):
     import_rate: float
     imports_on_day: Array
     last_import_day: int
+    may_be_imported: Array  # empty for anybody
 
 
 class Streets(NamedTuple):
@@ -63,6 +105,10 @@ class Model(NamedTuple):
     reported_share: float
     transmission: float
     steps: int
+    spread: Spread
+    clinic_chance: float
+    clinic_delay: int
+    uptake: Uptake = NO_UPTAKE
     working_days: int = 5  # in a week with no holiday
 
 
@@ -71,6 +117,7 @@ HEALTH = np.dtype(
         ("case", "i4"),  # their latest, in the log
         ("ill_since", "i4"),  # the step at which its symptoms began, once they have
         ("infections", "i4"),
+        ("visit", "i4"),  # the step at which that illness takes them to a clinic
     ]
 )
 # An exposure on an outing, while `found` leads from the source's seat, by way of the crowd, to the target.
@@ -84,6 +131,7 @@ COUNTERS = np.dtype(
         ("immunity_key", "u8"),
         ("stay_home_key", "u8"),
         ("outing_key", "u8"),
+        ("uptake_key", "u8"),
         ("logged", "i8"),
         ("sighted", "i8"),
         ("met", "i8"),

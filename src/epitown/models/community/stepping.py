@@ -1,14 +1,16 @@
 """One step of a run."""
 
 from epitown.engine.agenda import drop_block, is_due, newest_block
+from epitown.engine.keyed import Purpose, derive, uniform
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
-from epitown.kernels.pieces import inline, prefetch
+from epitown.kernels.pieces import called, inline, prefetch
+from epitown.models.community.clinics import transmit_at_clinics
 from epitown.models.community.exposures import identify_targets, is_susceptible
 from epitown.models.community.hybrid.scheduled_changes import CATCH_UP, prefetch_resident, still_counts
 from epitown.models.community.infection import begin_stage, take_hold, transmit
 from epitown.models.community.locations import prefetch_itinerary, setting, usual_location, venue
 from epitown.models.community.response.gatherings import transmit_at_gatherings
-from epitown.models.community.response.protection import shield
+from epitown.models.community.response.protection import raised_by, shield
 from epitown.models.community.response.restrictions import AT_GATHERING, redirect
 from epitown.models.community.state import (
     FAMILY_EXPOSURES,
@@ -30,6 +32,7 @@ def advance(model: Model, state: State, step: int) -> None:
     _change_stages(model, state, step)
     for phase in (FAMILY_EXPOSURES, OTHER_EXPOSURES):
         _resolve_exposures(model, state, step, phase)
+    transmit_at_clinics(model, state, step)
     transmit_at_gatherings(state.response, model, state, step)
     transmit_on_the_way(model.streets, model, state, step)
 
@@ -79,13 +82,15 @@ def _resolve_exposures(model: Model, state: State, step: int, phase: int) -> Non
         for row in range(first, end):
             events[kept, 0], events[kept, 1] = events[row, 0], events[row, 1]
             kept += is_uninfected(state, events[row, 1])
-        if _is_worth_prefetching(state, kept - first):
+        if _is_worth_prefetching(state, kept - first) and model.spread.raised == 0:
             _prefetch_pairs(model, state, (first, kept), step)
         # Always newest first, so that exposures which come to nothing cannot reorder the others.
         for row in range(kept - 1, first - 1, -1):
-            source, target = events[row, 0], events[row, 1]
-            if is_susceptible(model, state, target) and still_counts(state.hybrid, model, state, source):
-                _transmit_if_together(model, state, (source, target), step, phase == FAMILY_EXPOSURES)
+            mark, target = events[row, 0], events[row, 1]
+            if is_susceptible(model, state, target) and still_counts(
+                state.hybrid, model, state, max(mark, ~mark)
+            ):
+                _transmit_if_together(model, state, (mark, target), step, phase == FAMILY_EXPOSURES)
         drop_block(state.agenda, bucket)
 
 
@@ -111,23 +116,43 @@ def _prefetch_person(model: Model, state: State, person: int) -> None:
 
 @inline
 def _transmit_if_together(model: Model, state: State, pair: tuple[int, int], step: int, family: bool) -> None:
-    source, target = pair
+    source, target = max(pair[0], ~pair[0]), pair[1]
     usual_there = usual_location(model, state, target, step)
     there = redirect(state.response, model, state, target, step, usual_there)
-    if not (_could_meet(model, there, family) or _could_meet(model, usual_there, family)):
+    if not (_could_meet(model, target, there, family) or _could_meet(model, target, usual_there, family)):
         return
     usual_here = usual_location(model, state, source, step)
     here = redirect(state.response, model, state, source, step, usual_here)
-    if _could_meet(model, there, family) and venue(model, here) == venue(model, there):
-        transmit(state, target, source, step, (setting(model, there), there))
-    elif there != usual_there and there != AT_GATHERING and _could_meet(model, usual_there, family):
+    if _could_meet(model, target, there, family) and venue(model, here) == venue(model, there):
+        is_ours = family or here >= 0 or there >= 0
+        if is_ours and (
+            pair[0] >= 0 or _is_added(model, state, (source, target), step, setting(model, there))
+        ):
+            transmit(model, state, target, source, step, (setting(model, there), there))
+    elif (
+        there != usual_there
+        and there != AT_GATHERING
+        and pair[0] >= 0
+        and _could_meet(model, target, usual_there, family)
+    ):
         shield(state.response, target, venue(model, usual_here) == venue(model, usual_there))
 
 
 @inline
-def _could_meet(model: Model, where: int, family: bool) -> bool:
-    """Home belongs to the family's draws alone, and with `all_present` the rest belongs to the others."""
-    return family and where != AT_GATHERING if where < 0 else not family or model.mixing.family_meets_anywhere
+def _could_meet(model: Model, person: int, where: int, family: bool) -> bool:
+    """Home belongs to the draws of family and carers. With `all_present` the rest is the others'."""
+    if where >= 0:
+        return not family or model.mixing.family_meets_anywhere
+    has_carers = len(model.society.staffed_home) > 0 and model.society.people[person]["communal"]
+    return where != AT_GATHERING and bool(family or has_carers)
+
+
+@called
+def _is_added(model: Model, state: State, pair: tuple[int, int], step: int, where: int) -> bool:
+    """Whether the measures in force do add this contact, of the most that they could."""
+    key = derive(derive(state.counters[0]["run_key"], Purpose.RAISED_CONTACT.value), pair[1])
+    added = raised_by(state.response, pair[0], pair[1], step, where) - 1
+    return bool(uniform(derive(key, pair[0]), step) * model.spread.raised < added)
 
 
 @inline

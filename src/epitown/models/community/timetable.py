@@ -18,12 +18,14 @@ class Lifestyle(IntEnum):
     CARER = 2
     ESCORT = 3  # a carer who does the school run
     OTHER = 4
+    IN_CARE = 5
 
 
 class Activity(IntEnum):
     ATTEND = 0  # at one's own school or workplace
     ROAM = 1
-    HOME = 2
+    MEET = 2  # in one's weekly group, whatever the rest of the timetable says
+    HOME = 3
 
 
 class Timetable(NamedTuple):
@@ -36,6 +38,7 @@ class Timetable(NamedTuple):
     steps: Array
     before: Array
     anyone_out: Array
+    groups_meet: Array
 
 
 def roaming_steps(routine: Routine) -> range:
@@ -44,19 +47,24 @@ def roaming_steps(routine: Routine) -> range:
     return range(min(first for first, _ in windows), max(last for _, last in windows) + 1)
 
 
-def make_timetable(routine: Routine, day_kinds: Array) -> Timetable:
-    return _timetable(routine, day_kinds.astype(np.int8).tobytes())
+def make_timetable(routine: Routine, day_kinds: Array, meeting_day: int | None = None) -> Timetable:
+    """Groups, if there are any, meet on `meeting_day` and each week after."""
+    return _timetable(routine, day_kinds.astype(np.int8).tobytes(), meeting_day)
 
 
 @lru_cache(maxsize=4)
-def _timetable(routine: Routine, days: bytes) -> Timetable:
+def _timetable(routine: Routine, days: bytes, meeting_day: int | None) -> Timetable:
     day_kinds = np.frombuffer(days, np.int8)
     activity = np.ascontiguousarray(_day_plans(routine)[:, day_kinds].reshape(len(Lifestyle), -1))
-    away = np.stack([activity == Activity.ATTEND, activity == Activity.ROAM], axis=1)
+    meet = np.zeros((len(day_kinds), STEPS_PER_DAY), bool)
+    if meeting_day is not None:
+        meet[meeting_day::7, routine.group_steps[0] : routine.group_steps[1] + 1] = True
+    meeting = np.broadcast_to(meet.ravel(), activity.shape)
+    away = np.stack([activity == Activity.ATTEND, activity == Activity.ROAM, meeting], axis=1)
     before = np.zeros((*away.shape[:2], away.shape[2] + 1), np.int32)
     np.cumsum(away, axis=2, out=before[:, :, 1:])
     steps = np.argsort(~away, axis=2, kind="stable").astype(np.int32, order="C")
-    return Timetable(activity, steps, before, away.sum(axis=(0, 1)) > 0)
+    return Timetable(activity, steps, before, away.sum(axis=(0, 1)) > 0, meet.ravel())
 
 
 def _day_plans(routine: Routine) -> Array:
@@ -74,4 +82,5 @@ def _day_plans(routine: Routine) -> Array:
     plans[Lifestyle.ESCORT] = plans[Lifestyle.CARER]
     plans[Lifestyle.ESCORT, DayKind.TERM, list(routine.school_steps)] = Activity.ATTEND
     plans[Lifestyle.OTHER, weekdays, during(routine.other_steps)] = Activity.ROAM
+    plans[Lifestyle.IN_CARE] = Activity.HOME
     return plans

@@ -9,7 +9,7 @@ from epitown.engine.keyed import Purpose, derive, failures, trial_scale, uniform
 from epitown.engine.log import Setting
 from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
-from epitown.models.community.infection import transmit
+from epitown.models.community.infection import contact_chance, transmit
 from epitown.models.community.response.restrictions import AT_GATHERING, location
 from epitown.models.community.state import Model, State, Streets
 
@@ -27,13 +27,13 @@ def transmit_on_the_way(streets: Streets | None, model: Model, state: State, ste
         return
     for source in listed[len(listed) - counters["listed_infectious"] :]:
         key = derive(derive(derive(counters["run_key"], Purpose.TRIP.value), source), step)
-        scale = trial_scale(model.transmission * model.course.stages[state.stage[source]]["infectiousness"])
+        scale = trial_scale(max(contact_chance(model, state, source, Setting.TRAVEL.value, 1.0), 1e-30))
         trial = failures(uniform(key, 0), scale)
         while trial < counters["listed_susceptible"]:
             target = listed[trial]
             ours, theirs = _trip(model, state, source, step), _trip(model, state, target, step)
             if _passes(streets, ours, theirs[1]) or _passes(streets, theirs, ours[1]):
-                transmit(state, target, source, step, (Setting.TRAVEL.value, -1))
+                transmit(model, state, target, source, step, (Setting.TRAVEL.value, -1))
             trial += 1 + failures(uniform(key, trial + 1), scale)
 
 

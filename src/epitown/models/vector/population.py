@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from epitown.errors import InputError
+from epitown.files.ages import OPEN_ENDED
 from epitown.files.inputs import Input
 from epitown.kernels import Array
-from epitown.models.vector.readers.age_sex import OPEN_ENDED
 from epitown.models.vector.settings import MOST_PEOPLE, Population
 from epitown.world.vocabulary import MAX_AGE, Sex, band_years, codes
 from epitown.world.world import World

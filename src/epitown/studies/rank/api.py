@@ -47,7 +47,9 @@ def rank(
     notices: list[str] = []
     given = dict(flattened(settings or {}))
     of_towns = {
-        key: given.pop(key) for key in list(given) if key.partition(".")[0] in WorldSettings.model_fields
+        key: given.pop(key)
+        for key in list(given)
+        if key.partition(".")[0] in WorldSettings.model_fields.keys() - {"rules"}
     }
     layers = changes(given, None, runs, seed)
     others = {
@@ -66,6 +68,8 @@ def rank(
         notices.append("The scenario's world is not used: `rank` builds each town from the files.")
     resolved = resolved.model_copy(update={"world": None, "world_digest": None})
     with runner_for(STUDY_FOLDERS["ranking"], keep, workers, scheduler, output, progress) as runner:
-        checked = world_settings(of_towns)
-        study = run_ranking(Towns(files, county, notices), resolved, checked, runner, notices)
+        checked = world_settings(of_towns | {"rules": resolved.rules})
+        study = run_ranking(
+            Towns(files, county, checked.is_realistic, notices), resolved, checked, runner, notices
+        )
     return saved_study(study, output, ranking_report)

@@ -41,6 +41,12 @@ def run_ranking(
     coverage = (
         locate_coverage(Path(file), scenario.immunity.coverage_columns, towns.gazetteer) if file else None
     )
+    names_of_coverage = [name for name in input_names(scenario) if name[0] == "immunity.coverage_file"]
+    others = {
+        name: model_of(scenario).read_input(name[0], Path(name[1]), scenario, None)
+        for name in input_names(scenario)
+        if name not in names_of_coverage
+    }
     spec = BatchSpec(_arms(scenario), probed=True, profile=town_profile)
     jobs, local, failures = {}, {}, {}
     for town in towns.names:
@@ -49,8 +55,8 @@ def run_ranking(
         except InputError as error:
             failures[town] = str(error)
             continue
-        own = {input_names(scenario)[0]: coverage.within(blueprint.areas)} if file and coverage else {}
-        jobs[town] = Job(WorldCache(blueprint, own), spec, range(scenario.runs))
+        own = {name: coverage.within(blueprint.areas) for name in names_of_coverage if coverage}
+        jobs[town] = Job(WorldCache(blueprint, others | own), spec, range(scenario.runs))
         local[town] = any(each.local for each in own.values())
     if not jobs:
         raise InputError(next(iter(failures.values())))

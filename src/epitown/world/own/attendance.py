@@ -6,15 +6,17 @@ import shapely
 
 from epitown.errors import InputError, listed
 from epitown.files.text import id_key
-from epitown.world.destinations import Destinations
 from epitown.world.own.made_up_map import Ground
+from epitown.world.own.tables import label_keys
 from epitown.world.places import new_places
+from epitown.world.residents import Destinations
 from epitown.world.schools import make_classes
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
-from epitown.world.vocabulary import PlaceKind, Status, labelled, names
+from epitown.world.vocabulary import SCHOOL_KINDS, PlaceKind, Status, labelled, names
 
 _FAR_KM = 100
+_SCHOOLS = [PlaceKind[name.upper()].value for name in SCHOOL_KINDS]
 
 
 def locate_places(
@@ -27,11 +29,15 @@ def locate_places(
     rng: np.random.Generator,
     notices: list[str],
 ) -> pl.DataFrame:
-    """Columns: place, name, kind, area (a row), x, y and size. `name` is that of the table of places."""
+    """Columns: place, name, kind, coverage, area (a row), x, y and size. `name` is that of `given`."""
     pupil_age = pl.col("age").filter(pl.col("status") == Status.STUDENT.value).median()
     level = (pupil_age >= settings.primary_from_years).cast(pl.Int8) + (
         pupil_age >= settings.secondary_from_years
     )
+    if settings.is_realistic:
+        level = (
+            pl.when(pupil_age >= settings.college_from_years).then(PlaceKind.COLLEGE.value).otherwise(level)
+        )
     places = (
         people.drop_nulls("place")
         .group_by("place", maintain_order=True)
@@ -45,7 +51,9 @@ def locate_places(
         if places.height:
             notices.append("With no table of places, each one's kind follows from the ages of its students.")
         nothing = pl.lit(None, pl.Float64)
-        places = places.with_columns(kind="likely", name="place", area=None, x=nothing, y=nothing)
+        places = places.with_columns(
+            kind="likely", name="place", area=None, coverage=nothing, x=nothing, y=nothing
+        )
     else:
         places = _joined(places, given, name, notices)
     points, ids = (
@@ -69,7 +77,7 @@ def locate_places(
             f"{count:,} of the named places have no position on this map, and were given one at random."
         )
     return places.select(
-        "place", "kind", pl.col("name").fill_null(pl.col("place")), pl.col("size").fill_null(0)
+        "place", "kind", "coverage", pl.col("name").fill_null(pl.col("place")), pl.col("size").fill_null(0)
     ).with_columns(area=area, x=points[:, 0], y=points[:, 1])
 
 
@@ -90,11 +98,11 @@ def _joined(named: pl.DataFrame, given: pl.DataFrame, name: str, notices: list[s
         pl.col("name").fill_null(pl.col("place")), place=pl.coalesce("place_right", "place")
     )
     attended, kind = pl.col("size").is_not_null(), pl.col("kind")
-    if (wrong := places.filter(attended, kind > PlaceKind.WORKPLACE.value)).height:
+    if (wrong := places.filter(attended, kind.is_in([PlaceKind.OUTING, PlaceKind.GROUP]))).height:
         raise InputError(
             f"{name}: people attend {wrong['place'][0]}, which is no school or workplace. Change its kind."
         )
-    usable = attended | (kind < PlaceKind.WORKPLACE.value)
+    usable = attended | kind.is_in(_SCHOOLS)
     if (left := places.filter(~usable)).height:
         notices.append(
             f"{name}: {listed(left['place'])} were left out, as nobody attends them and they are not schools."
@@ -109,8 +117,9 @@ def open_schools(places: pl.DataFrame) -> pl.DataFrame:
         "x",
         "y",
         "area",
+        "coverage",
         id="place",
-        enrolment=pl.lit(None, pl.Int64),
+        **dict.fromkeys(("enrolment", "youngest", "oldest"), pl.lit(None, pl.Int64)),
         level=pl.col("kind").replace_strict(dict(enumerate(names(PlaceKind))), return_dtype=pl.String),
     )
 
@@ -134,13 +143,16 @@ def attend(
     )
     first = made.add(
         rows.with_columns(
-            kind=labelled(PlaceKind, places["kind"].to_numpy()), made_up=False, name=places["name"]
+            kind=labelled(PlaceKind, places["kind"].to_numpy()),
+            made_up=False,
+            name=places["name"],
+            coverage=places["coverage"],
         )
     )
     members = people.with_row_index("person").join(
         places.with_row_index("at").select("place", "at", "kind"), on="place", maintain_order="left"
     )
-    status, at_school = pl.col("status"), pl.col("kind") != PlaceKind.WORKPLACE.value
+    status, at_school = pl.col("status"), pl.col("kind").is_in(_SCHOOLS)
     if (
         wrong := members.filter(status != Status.WORK.value, ~at_school | (status != Status.STUDENT.value))
     ).height:
@@ -177,3 +189,37 @@ def _make_classes(
         notices.append(
             f"{staff.height:,} workers at schools have no class, and were shared among the classes."
         )
+
+
+def add_own_groups(made: Destinations, people: pl.DataFrame, land: Land, rng: np.random.Generator) -> None:
+    """Each meets in the area where most of its members live."""
+    groups = (
+        people.drop_nulls("group")
+        .group_by("group", maintain_order=True)
+        .agg(pl.col("area_row").mode().min(), pl.len())
+    )
+    area = groups["area_row"].to_numpy().astype(np.int64)
+    rows = new_places(PlaceKind.GROUP, area, land.points(area, rng), groups["len"].to_numpy())
+    first = made.add(rows.with_columns(made_up=False, name=groups["group"]))
+    made.group[:] = people["group"].replace_strict(
+        groups["group"], range(first, first + groups.height), default=-1
+    )
+
+
+def send_carers(made: Destinations, people: pl.DataFrame, name: str) -> None:
+    if (carers := people.with_row_index("person").drop_nulls("cares_at")).is_empty():
+        return
+    if (wrong := carers.filter(pl.col("status") != Status.WORK.value)).height:
+        raise InputError(
+            f"{name}, row {wrong['row'][0]}: only a worker can be on the staff of a residence. Change the "
+            "status."
+        )
+    homes = people.drop_nulls("residence").unique("dwelling", maintain_order=True)
+    dwellings = dict(zip(label_keys(homes["residence"]), homes["dwelling"], strict=True))
+    own = dict(
+        zip(zip(label_keys(homes["residence"]), homes["area"], strict=True), homes["dwelling"], strict=True)
+    )
+    # Residences of one name in several areas are different homes.
+    made.cares_at[carers["person"]] = [
+        int(own[key] if key in own else dwellings[key[0]]) for key in carers.select("cares_at", "area").rows()
+    ]

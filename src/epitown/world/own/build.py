@@ -1,5 +1,6 @@
 """From tables of people and places to a world."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,13 +9,14 @@ import polars as pl
 from epitown.errors import listed
 from epitown.files.paths import digest_of
 from epitown.world.build import tabulate_world, with_shapes
-from epitown.world.destinations import Residents, make_destinations
+from epitown.world.destinations import add_groups, make_destinations
 from epitown.world.fit import head_count
 from epitown.world.own import attendance, homes
 from epitown.world.own.made_up_map import lay_out
 from epitown.world.own.tables import OwnFiles, read_own_tables
 from epitown.world.readers.layout import read_columns, unused_sections
-from epitown.world.settings import WorldSettings
+from epitown.world.residents import Residents
+from epitown.world.settings import WorldSettings, with_usual_values
 from epitown.world.siting import LAND_FOR, whole_areas
 from epitown.world.vocabulary import Status
 from epitown.world.world import World
@@ -26,6 +28,8 @@ _FOR_A_CENSUS = (
     "communal_from_people",
     "communal_size_people",
     "preschool_chance",
+    "childcare_chances",
+    "residents_per_carer",
 )
 
 
@@ -41,6 +45,7 @@ def build_own_world(
     notices += unused_sections(columns, vars(files))
     if idle := [key for key in _FOR_A_CENSUS if key in settings.model_fields_set]:
         notices.append(f"{name} says who lives and stays where, so this has no effect: {listed(idle)}.")
+    settings = with_usual_values(settings, {}, "--set", notices)
     people, given, on_plan = read_own_tables(files, columns, notices)
     people = homes.complete(people, name, rng, notices)
     population, ground = homes.population(people, settings), lay_out(people, on_plan, name, notices)
@@ -51,7 +56,9 @@ def build_own_world(
     )
     areas = with_shapes(areas, ground.shapes, people["area_row"].to_numpy().astype(np.int64))
 
-    dwellings = people.group_by("dwelling", maintain_order=True).agg(pl.col("x", "y").drop_nulls().first())
+    dwellings = people.group_by("dwelling", maintain_order=True).agg(
+        pl.col("x", "y", "residence").drop_nulls().first()
+    )
     points = ground.points(dwellings, name)
     unplaced = np.isnan(points[:, 0])
     points[unplaced] = land.points(population.dwelling_row[unplaced], rng)
@@ -62,9 +69,16 @@ def build_own_world(
     )
 
     # Only those who name no place are sent to one.
-    status, has_place = people["status"].to_numpy(), people["place"].is_not_null().to_numpy()
+    status, has_place = (
+        people["status"].to_numpy(),
+        people["place"].fill_null(people["cares_at"]).is_not_null().to_numpy(),
+    )
     unsent = Residents(
-        population, np.where(has_place, Status.OTHER, status).astype(np.int8), population.dwelling_row, points
+        population,
+        np.where(has_place, Status.OTHER, status).astype(np.int8),
+        population.dwelling_row,
+        points,
+        are_made_up=False,
     )
     made = make_destinations(
         unsent,
@@ -79,6 +93,12 @@ def build_own_world(
     if workers := int((unsent.status == Status.WORK).sum()):
         notices.append(f"{workers:,} workers name no place, and go to made-up ones.")
     attendance.attend(made, people, places, name, settings, rng, notices)
+    attendance.send_carers(made, people, name)
+    residents = replace(unsent, status=np.where(has_place, status, unsent.status))
+    if people["group"].count():
+        attendance.add_own_groups(made, people, land, rng)
+    elif settings.is_realistic:
+        add_groups(made, residents, land, settings, rng, notices)
     notices.append(
         "Outing sites are made up, and nobody comes in from outside. The holidays are Ireland's, unless the "
         "scenario's [calendar] gives others."
@@ -101,7 +121,5 @@ def build_own_world(
         "fit": {**head_count(population), "tables": {}},
     }
     no_classes = (np.full(len(status), -1, np.int8), np.full(len(points), -1, np.int8))
-    residents = Residents(population, status, population.dwelling_row, points)
-    return tabulate_world(
-        residents, no_classes, made, areas, about, source_row=people["row"], source_id=people["id"]
-    )
+    own = {"vaccinated": people["vaccinated"], "source_row": people["row"], "source_id": people["id"]}
+    return tabulate_world(residents, no_classes, made, areas, about, own, dwellings["residence"])

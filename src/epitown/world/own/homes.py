@@ -24,7 +24,8 @@ def tidy_labels(labels: pl.Series) -> pl.Series:
 def complete(people: pl.DataFrame, name: str, rng: np.random.Generator, notices: list[str]) -> pl.DataFrame:
     """With no gap in area, town, sex or status, and with `dwelling`; in order of area, home and age."""
     people = people.with_columns(
-        tidy_labels(people[each]) for each in ("household", "residence", "area", "place", "classroom")
+        tidy_labels(people[each])
+        for each in ("household", "residence", "area", "place", "classroom", "group")
     )
     if 0 < people["area"].null_count() < people.height:
         row = people.filter(pl.col("area").is_null())["row"][0]

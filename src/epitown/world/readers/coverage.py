@@ -1,8 +1,7 @@
-"""A user's own vaccine coverage, by year of dose or by age, for each area if they like."""
+"""A user's own vaccine coverage, by year of dose or by age, for each area or school if they like."""
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from epitown.files.column_map import ColumnMap
 from epitown.files.dates import FIRST_YEAR
 from epitown.files.headers import year_of
 from epitown.files.paths import Source
+from epitown.files.shares import read_shares
 from epitown.files.table import NOT_KNOWN, Table
 from epitown.files.tables import TableFile, one_row_a_year, year_columns
 from epitown.files.text import id_key, name_key
@@ -21,6 +21,7 @@ from epitown.files.text import id_key, name_key
 _COLUMNS = {
     "area": ["area", "town", "GUID"],
     "county": ["county"],
+    "school": ["school", "school name"],
     "year": ["year", "financial year", "school year"],
     "age": ["age"],
     "coverage": ["coverage", "first dose", "MMR1"],
@@ -29,6 +30,7 @@ _COLUMNS = {
 _DOSES = {"coverage": 1, "second_dose": 2}
 _ORIGIN = "immunity.coverage_columns"
 _OLDEST = 120
+ALL_AGES = -1
 # Whether a name is a place of the world, in a column with this header.
 IsKnown = Callable[[str, str], bool]
 
@@ -36,9 +38,9 @@ IsKnown = Callable[[str, str], bool]
 def read_coverage(
     path: Source, section: Mapping[str, Any], is_known: IsKnown, notices: list[str]
 ) -> tuple[pl.DataFrame, str, list[str]]:
-    """The world's rows, the header of their areas (which may say town or county), and the other areas.
+    """The world's rows, the header of their areas (which may say town or county), and the other places.
 
-    Columns: area (null for everywhere), year or age, coverage and second_dose (shares, or NaN).
+    Columns: area and school (null for all), year or age, coverage and second_dose (shares, or NaN).
     """
     fixed = {
         key: int(section[key]) for key in ("age", "year") if re.fullmatch(r"\d{1,4}", str(section.get(key)))
@@ -51,6 +53,11 @@ def read_coverage(
     header, names = name_key(table.headers.get(place, "")), table.optional(place)
     unknown = [name for name in names.drop_nulls().unique(maintain_order=True) if not is_known(name, header)]
     table = table.where(~names.is_in(unknown).fill_null(False))
+    schools = table.optional("school")
+    absent = [
+        name for name in schools.drop_nulls().unique(maintain_order=True) if not is_known(name, "school")
+    ]
+    table = table.where(~schools.is_in(absent).fill_null(False))
     if (is_missing := table.cells["coverage"].str.contains(NOT_KNOWN).fill_null(False)).any():
         notices.append(
             f"{path.name}: row {listed(table.where(is_missing).rows)} gives no figure, and was left out."
@@ -64,21 +71,22 @@ def read_coverage(
     rows = pl.DataFrame(
         {
             "area": _one_spelling(table.optional(place)),
+            "school": _one_spelling(table.optional("school")),
             by: when,
             **{
-                dose: _shares(table, dose, notices) if dose in table else np.full(len(table), np.nan)
+                dose: read_shares(table, dose) if dose in table else np.full(len(table), np.nan)
                 for dose in _DOSES
             },
         }
     )
-    repeats = ~rows.select(pl.struct("area", by).is_first_distinct()).to_series()
+    repeats = ~rows.select(pl.struct("area", "school", by).is_first_distinct()).to_series()
     table.check(
         by if by in table else "coverage",
         repeats,
         f"An earlier row has the same {by} and area. Keep one of them, or choose rows with `where` in "
         f"{_ORIGIN}.",
     )
-    return rows, header, unknown
+    return rows, header, unknown + absent
 
 
 def _one_spelling(names: pl.Series) -> pl.Series:
@@ -102,7 +110,7 @@ def _with_columns(file: TableFile, own: ColumnMap, is_known: IsKnown, notices: l
     }
     table = own.read(file, columns)
     years = year_columns(table) if "coverage" not in table and "year" not in table else {}
-    if "area" not in table and "county" not in table:
+    if not {"area", "county", "school"} & table.headers.keys():
         others = {f"other {each}": [each] for each in table.unread if not year_of(each)}
         if area := _column_of_places(own.read(file, columns | years | others), is_known):
             notices.append(f"{file.path.name}: places were found by the column '{area}'.")
@@ -159,6 +167,8 @@ def _when(table: Table, fixed: Mapping[str, int], notices: list[str]) -> tuple[s
     if "age" not in given and (age := _months(table.headers["coverage"]) // 12):
         notices.append(f"{path.name}: by its header, '{table.headers['coverage']}' is coverage at age {age}.")
         given["age"] = np.full(len(table), age)
+    if not given and table.optional("school").count() == len(table) and "school" in table:
+        return "age", np.full(len(table), ALL_AGES)
     if not given:
         raise InputError(
             f"{path} must have a column 'year' or a column 'age'. If all its rows are of one, say which, as "
@@ -183,20 +193,3 @@ def _years(table: Table, notices: list[str]) -> NDArray[np.int64]:
             f"{table.path.name}: a year such as {span} was read as {written[span]}, in which it begins."
         )
     return years
-
-
-def _shares(table: Table, column: str, notices: list[str]) -> NDArray[np.float64]:
-    cells = table.unmarked(column)
-    cells = cells.set(cells.str.contains(NOT_KNOWN).fill_null(False), None)
-    marked = cells.str.ends_with("%").fill_null(False).to_numpy() | ("%" in table.headers[column])
-    bare = replace(table, cells=cells.str.strip_chars("% \xa0\u202f").to_frame())
-    values = bare.numbers(column)
-    table.check(column, (values < 0) | (values > 100), "Write a share from 0 to 1, or a percentage.")
-    if (values > 1).any() and not marked.all():
-        mixed = ~marked & (values > 0) & (values <= 1)
-        table.check(column, mixed, "Other rows are percentages. Write all alike, or add a % sign.")
-        notices.append(
-            f"{table.path.name}: '{table.headers[column]}' goes above 1, so it was read as percentages."
-        )
-        return values / 100
-    return np.where(marked, values / 100, values)

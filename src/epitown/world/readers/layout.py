@@ -11,6 +11,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from epitown.config import Settings, validated
+from epitown.dotted_keys import merged
 from epitown.errors import InputError, nearest
 from epitown.files.column_map import ColumnMap
 from epitown.files.dates import FIRST_YEAR
@@ -46,6 +47,8 @@ _CATEGORIES: dict[str, tuple[str, ...]] = {
     ),
     **dict.fromkeys(("male_status", "female_status", "status"), _STATUSES),
     "social_classes": ("professional", "managerial", "non_manual", "skilled", "semi_skilled", "unskilled"),
+    "childcare": ("0-4",),
+    "living_alone": ("65+",),
 }
 Names = tuple[str, ...]
 Section = dict[str, Any]
@@ -87,7 +90,7 @@ class Layout(Settings):
     sheet: str | None = None
     where: Section = Field(default_factory=dict)
     total_ids: Names = ()
-    optional: Names = ("social_classes",)
+    optional: Names = ("social_classes", "childcare", "living_alone")
     status_ages: tuple[int, int] = (15, OLDEST)
     boundaries: BoundaryFields = BoundaryFields()
     settings: dict[str, Any] = Field(default_factory=dict)
@@ -171,6 +174,11 @@ class SchoolColumns(Settings):
     y: str | None = None
     crs: str | None = None
     status: str | None = None
+    grades: str | None = None
+    ages: str | None = None
+    youngest: str | None = None
+    oldest: str | None = None
+    coverage: str | None = None
     sheet: str | None = None
     where: Section = Field(default_factory=dict)
     levels: dict[str, Literal["preschool", "primary", "secondary", "none"]] = Field(default_factory=dict)
@@ -254,12 +262,3 @@ def _with_its_base(path: Path, notices: list[str]) -> dict[str, Any]:
         seen.add(path.resolve())
         layers.insert(0, read_toml(path, notices))
     return reduce(merged, layers)
-
-
-def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key, and `false` takes one out; anything else is replaced."""
-    result = dict(base)
-    for key, value in changes.items():
-        both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-        result[key] = merged(result[key], value) if both else value
-    return {key: value for key, value in result.items() if value is not False}

@@ -10,6 +10,7 @@ import polars as pl
 from epitown.errors import InputError, listed
 from epitown.files.column_map import ColumnMap, read_mapped
 from epitown.files.paths import Source
+from epitown.files.shares import read_shares
 from epitown.files.table import Table
 from epitown.files.tables import Columns
 from epitown.files.text import id_key, name_key
@@ -32,6 +33,8 @@ _PEOPLE = {
     "school": ["school"],
     "workplace": ["workplace"],
     "classroom": ["classroom", "class"],
+    "group": ["group"],
+    "vaccinated": ["vaccinated", "immunised", "immunized"],
     **POSITION_COLUMNS,
 }
 _HOUSEHOLDS = {
@@ -45,12 +48,13 @@ _PLACES = {
     "name": ["name"],
     "kind": ["kind", "type"],
     "area": ["area"],
+    "coverage": ["coverage"],
     **POSITION_COLUMNS,
 }
 _BLANK = r"(?i)^(#?n/?a|<na>|nan|null|nil|none|unknown|missing|not applicable|[-\u2013\u2014.?*]+)$"
 # Codes for "none", each with a neighbour that would show it to be an ordinary label.
 _CODES = {"x": "w", "no": "yes", "-1": "-2", "-9": "-8", "-99": "-98", "-999": "-998", "-9999": "-9998"}
-_LABELS = ("household", "residence", "place", "school", "workplace")
+_LABELS = ("household", "residence", "place", "school", "workplace", "group")
 # Not areas or towns: one of those may be called None.
 _NEVER_BLANK = ("age", "count", "area", "town", "name", "kind")
 _SYNONYMS = {
@@ -59,6 +63,8 @@ _SYNONYMS = {
     **dict.fromkeys(("worker", "working", "employed", "atwork"), "work"),
     "pupil": "student",
     "postprimary": "secondary",
+    "university": "college",
+    **dict.fromkeys(("residence", "carehome"), "communal"),
 }
 Section = dict[str, Any]
 
@@ -102,6 +108,7 @@ def read_people(path: Source, section: Section, notices: list[str]) -> Placed:
             "age": ages.astype(np.int16),
             "sex": _coded(table, "sex", Sex),
             "status": _coded(table, "status", Status),
+            "vaccinated": _yes_or_no(table, "vaccinated"),
             "id": table.optional("person"),
             **{name: table.optional(name) for name in ("area", "town", "classroom", *_LABELS)},
             **positions.columns,
@@ -145,7 +152,7 @@ def read_households(path: Source, section: Section, notices: list[str]) -> Place
 
 
 def read_places(path: Source, section: Section, notices: list[str]) -> Placed:
-    """Columns: place, name, kind, area, x and y. A school and a workplace may have one id."""
+    """Columns: place, name, kind, area, coverage, x and y. A school and a workplace may have one id."""
     table = _read(path, _PLACES, section, "places", notices)
     label = "name" if "name" in table and "place" not in table else "place"
     table.require([label, "kind"], "A table of places needs each one's id or name, and its kind.")
@@ -156,6 +163,8 @@ def read_places(path: Source, section: Section, notices: list[str]) -> Placed:
     )
     table.check(label, ~keys.to_struct().is_first_distinct(), "An earlier row has it. Keep one.")
     texts = {name: table.optional(name) for name in ("name", "area")}
+    shares = read_shares(table, "coverage") if "coverage" in table else np.full(len(table), np.nan)
+    texts["coverage"] = pl.Series(shares, nan_to_null=True)
     return Placed(
         pl.DataFrame({"place": table.cells[label], "kind": kinds, **texts, **positions.columns}),
         positions.on_plan,
@@ -183,13 +192,15 @@ def _read(path: Source, usual: Columns, section: Section, name: str, notices: li
 def _with_blanks(table: Table, column: str, own: Sequence[object], with_codes: bool) -> Table:
     """Or everybody whose household is NA would share one."""
     cells = table.cells[column]
-    blank = {id_key(word) for word in own if column not in ("person", *POSITION_COLUMNS)}
+    blank = {id_key(word) for word in own if column not in ("person", "vaccinated", *POSITION_COLUMNS)}
     short = cells.filter(cells.str.len_chars() <= max([7, *(len(str(word)) + 2 for word in own)])).unique()
     keys = {word: id_key(word) for word in short}
     if with_codes and column in (*_LABELS, "sex", "status"):
         blank |= {code for code, neighbour in _CODES.items() if neighbour not in keys.values()}
     if with_codes and column == "classroom":
         blank.add("-1")
+    if column == "vaccinated":  # here "none" is a number of doses
+        cells = cells.str.replace(r"(?i)^(none|nil)$", "no")
     is_blank = (
         cells.str.contains(_BLANK) | cells.is_in([word for word, key in keys.items() if key in blank])
     ).fill_null(False)
@@ -216,3 +227,13 @@ def _coded(table: Table, column: str, vocabulary: type[IntEnum]) -> pl.Series:
         words = ", ".join(each.name.lower() for each in vocabulary)
         table.check(column, codes.is_null() & cells.is_not_null(), f"Write one of: {words}.")
     return codes
+
+
+def _yes_or_no(table: Table, column: str) -> pl.Series:
+    """A number of doses will do."""
+    cells = table.optional(column)
+    yes = cells.str.contains(r"(?i)^(y|yes|t|true|vaccinated|[1-9](\.0)?( ?doses?)?)$")
+    if column in table:
+        no = cells.str.contains(r"(?i)^(n|no|f|false|unvaccinated|0(\.0)?( ?doses?)?)$")
+        table.check(column, ~(yes | no).fill_null(True), "Write yes or no, or leave it blank.")
+    return yes

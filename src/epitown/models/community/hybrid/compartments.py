@@ -4,9 +4,9 @@ from epitown.engine.keyed import Key, below
 from epitown.engine.log import NEVER, NOBODY, Setting
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED
 from epitown.kernels.pieces import inline
-from epitown.models.community.exposures import is_immune
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
 from epitown.models.community.state import Model, State
+from epitown.models.community.vaccination_status import is_immune
 
 
 @inline

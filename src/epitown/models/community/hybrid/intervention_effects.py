@@ -13,6 +13,7 @@ from epitown.kernels.pieces import inline
 from epitown.models.community.exposures import is_susceptible
 from epitown.models.community.hybrid.compartments import anybody, count
 from epitown.models.community.hybrid.records import FAR, NEAR, Hybrid
+from epitown.models.community.locations import is_outing
 from epitown.models.community.response.protection import Stop, shield, what_stops
 from epitown.models.community.response.records import Response
 from epitown.models.community.response.restrictions import AT_GATHERING, is_barred
@@ -94,7 +95,7 @@ def _what_prevents(
     source = _likely_source(hybrid, model, unit, setting, derive(key, 2))
     if setting != Setting.HOME:
         where = who["place"]
-        if setting == Setting.COMMUNITY or where < 0:
+        if is_outing(setting) or where < 0:
             site = hybrid.plan.site[home if uniform(key, 5) < 0.5 else unit]
             where = site if site >= 0 else AT_GATHERING
         # Both would be at one place, so its closure counts once.

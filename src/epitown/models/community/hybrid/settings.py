@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from epitown.config import Chance, Settings
-from epitown.settings.interventions import Measure
+from epitown.settings.interventions import Measure, ScaleContacts
 
 Level = Literal["area", "town", "region"]
 Mode = Literal["published", "fitted"]
@@ -29,6 +29,8 @@ class Hybrid(Settings):
             )
         if measure.when.per in ("place", "class"):
             return f"it answers to a cluster in one {measure.when.per}, and equations scatter their cases"
+        if isinstance(measure, ScaleContacts) and measure.factor > 1:
+            return "it raises contacts, and the equations' rate can only be lowered"
         if measure.kind == "limit_travel" and self.level == "region":
             return "it limits travel between towns, and one equation for the region has no towns"
         return None

@@ -6,6 +6,7 @@ times in the probe would be infected with chance 1 - (1 - f)^k, and only those c
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +19,32 @@ _ROUGH_SOURCES, _FIRST_SOURCES, _MOST_SOURCES = 100, 500, 60_000
 _MOST_REPEATS = 255  # more exposures of one person count as this many
 _FRACTIONS = np.geomspace(2**-16, 1, 193)
 _USUAL_FRACTION = 0.5
+_CHAINS = 3000
+
+
+class Chains(NamedTuple):
+    """Some typical cases, who exposed each, and whom they exposed. Weights are chances of infection."""
+
+    infector: Array
+    case: Array
+    weight: Array
+    first: Array  # each case's contacts run from here to the next one's
+    contact: Array
+    contact_weight: Array
 
 
 @dataclass(frozen=True)
 class OffspringCurve:
     probabilities: Array
     offspring: Array
+    _chains: Chains  # with numbers of exposures for weights
+
+    def chains(self, probability: float) -> Chains:
+        escape = 1 - min(probability / self.probabilities[-1], 1)
+        chance = 1 - escape ** np.arange(_MOST_REPEATS + 1)
+        return self._chains._replace(
+            weight=chance[self._chains.weight], contact_weight=chance[self._chains.contact_weight]
+        )
 
     def at(self, probability: float) -> float:
         """Far enough down, the curve is a straight line through 0."""
@@ -41,20 +62,23 @@ class OffspringCurve:
 
 def probe_offspring(prober: Prober, probability: float, precise: bool) -> OffspringCurve:
     """A typical case is somebody whom a random person infected. The first few tell how many it takes."""
-    infections, cases, variation = _sample(prober, probability, _FIRST_SOURCES if precise else _ROUGH_SOURCES)
+    infections, cases, variation, chains = _sample(
+        prober, probability, _FIRST_SOURCES if precise else _ROUGH_SOURCES
+    )
     if precise and (more := min(round(variation / _PRECISION**2), _MOST_SOURCES) - _FIRST_SOURCES) > 0:
-        more_infections, more_cases, _ = _sample(prober, probability, more)
+        more_infections, more_cases, _, longer = _sample(prober, probability, more)
+        chains = longer if more > _FIRST_SOURCES else chains
         infections, cases = infections + more_infections, cases + more_cases
-    return OffspringCurve(probability * _FRACTIONS, infections / np.maximum(cases, 1e-300))
+    return OffspringCurve(probability * _FRACTIONS, infections / np.maximum(cases, 1e-300), chains)
 
 
-def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array, float]:
-    """Expected infections and cases at each fraction, and a case's squared coefficient of variation."""
-    _, infected, repeats = _exposed(prober, prober.anybody(size // 3 + 1), probability)
+def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array, float, Chains]:
+    """Expected infections and cases at each fraction, a case's squared relative spread, and chains."""
+    infector, infected, repeats = _exposed(prober, firsts := prober.anybody(size // 3 + 1), probability)
     if not len(infected):
-        return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES
+        return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES, Chains(*np.zeros((6, 0), np.int32))
     chosen = prober.representative(infected, size)
-    source, _, passed_on = _exposed(prober, infected[chosen], probability)
+    source, contact, passed_on = _exposed(prober, infected[chosen], probability)
     most = int(max(repeats.max(), passed_on.max(initial=0))) + 1
     chance = 1 - (1 - _FRACTIONS[:, None]) ** np.arange(most)
     pairs = tally(repeats[chosen][source], passed_on, (most, most))
@@ -62,7 +86,17 @@ def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array
     each = np.bincount(source, 1 - _USUAL_FRACTION**passed_on, size)
     variation = float((np.diff(each) ** 2).mean() / 2 / max(each.mean(), 1 / size) ** 2)
     cases = chance @ np.bincount(repeats[chosen], minlength=most)
-    return ((chance @ pairs) * chance).sum(axis=1), cases, variation
+    stride = -(-size // _CHAINS)
+    kept, own = chosen[::stride], source % stride == 0
+    chains = Chains(
+        firsts[infector[kept]].astype(np.int32),
+        infected[kept].astype(np.int32),
+        repeats[kept].astype(np.uint8),
+        np.searchsorted(source[own], np.arange(len(kept) + 1) * stride).astype(np.int32),
+        contact[own].astype(np.int32),
+        passed_on[own].astype(np.uint8),
+    )
+    return ((chance @ pairs) * chance).sum(axis=1), cases, variation, chains
 
 
 def _exposed(prober: Prober, sources: Array, probability: float) -> tuple[Array, Array, Array]:

@@ -14,7 +14,7 @@ from epitown.engine.stages import longest_illness
 from epitown.kernels import Array
 from epitown.models.community.outbreak import NO_RUNS, Probe, simulate
 from epitown.models.community.settings import Routine
-from epitown.models.community.state import Model, make_state
+from epitown.models.community.state import NO_UPTAKE, Model, make_state
 from epitown.models.community.timetable import make_timetable
 from epitown.settings.values import STEPS_PER_DAY
 
@@ -39,9 +39,15 @@ class Prober:
     def __init__(self, model: Model, routine: Routine, seed: int) -> None:
         days = min(longest_illness(model.course) // STEPS_PER_DAY, _LONGEST_PROBE_DAYS) + WEEK + 2
         self._model = model._replace(
-            timetable=make_timetable(routine, term_weeks(days, model.working_days)),
+            timetable=make_timetable(
+                routine,
+                term_weeks(days, model.working_days),
+                WEEK - 1 if len(model.society.weekly_group) else None,
+            ),
             steps=days * STEPS_PER_DAY,
             immune_chance=np.zeros(0, np.float32),
+            uptake=NO_UPTAKE,
+            spread=model.spread._replace(raised=0.0),
             home_is_certain=False,
             probing=True,
         )

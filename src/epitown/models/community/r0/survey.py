@@ -8,6 +8,7 @@ from epitown.engine.stages import make_course
 from epitown.kernels import Array
 from epitown.models.community.r0.prober import WEEK, Prober, distinct
 from epitown.models.community.settings import Routine
+from epitown.models.community.spread import make_spread
 from epitown.models.community.state import Model
 from epitown.settings.disease import Disease, Stage
 from epitown.settings.values import STEPS_PER_DAY
@@ -35,7 +36,11 @@ class ContactSurvey:
 
 def survey_contacts(model: Model, routine: Routine, contacts: int = _CONTACTS_TO_SURVEY) -> ContactSurvey:
     """Ask enough people to record about this many contacts."""
-    prober = Prober(model._replace(course=make_course(ONE_DAY, STEPS_PER_DAY)), routine, seed=3)
+    prober = Prober(
+        model._replace(course=make_course(ONE_DAY, STEPS_PER_DAY), spread=make_spread(ONE_DAY)),
+        routine,
+        seed=3,
+    )
     pilot = prober.anybody(10 * WEEK)
     work_each = len(prober.exposures(pilot, 1, whole_days=True).source) / len(pilot) + (
         prober.people / 10 if model.streets else 0

@@ -9,7 +9,7 @@ from epitown.engine.stages import infectious_steps
 from epitown.errors import InputError
 from epitown.memo import Memo, Value
 from epitown.models.community.r0.growth import generations_for, measure_growth, solve_growth
-from epitown.models.community.r0.offspring import OffspringCurve, probe_offspring
+from epitown.models.community.r0.offspring import Chains, OffspringCurve, probe_offspring
 from epitown.models.community.r0.prober import Prober
 from epitown.models.community.r0.survey import ContactSurvey, survey_contacts
 from epitown.models.community.settings import CommunitySettings
@@ -34,9 +34,12 @@ class Transmission:
             "routine", "movement", "contacts"
         )
         self._when_ill = self._when_well + scenario.model_dump_json(
-            include={"disease": {"stages"}, "behaviour": True}
+            include={
+                "disease": {"stages", "dispersion", "transmission_by_setting", "susceptibility_by_age"},
+                "behaviour": True,
+            }
         )
-        self.seconds = 0.0
+        self.seconds, self._solved_with = 0.0, 0.0
 
     @cached_property
     def contacts(self) -> ContactSurvey:
@@ -69,8 +72,16 @@ class Transmission:
         """What the probe finds at that probability: the R0 asked for, if the probe gave the probability."""
         if self._disease.r0 and self._disease.r0_method != "contacts":
             return self._disease.r0
-        probed = next(each for each in self._probe_probabilities() if each >= self.probability)
-        return self._curve(probed).at(self.probability)
+        return self._own_curve().at(self.probability)
+
+    def chains(self) -> Chains:
+        return self._own_curve().chains(self.probability)
+
+    def _own_curve(self) -> OffspringCurve:
+        return self._curve(
+            self._solved_with
+            or next(each for each in self._probe_probabilities() if each >= self.probability)
+        )
 
     @property
     def _contacts_while_infectious(self) -> float:
@@ -87,8 +98,11 @@ class Transmission:
         while len(probed) > 1 and (reached := self._curve(probed[0], False).offspring[-1]) < r0:
             # Offspring rise more slowly than the probability, so none of those in between would do.
             probed = [each for each in probed[1:] if each * reached >= probed[0] * r0 / 1.1] or [1.0]
-        found = (self._curve(each, precise).probability_for(r0) for each in probed)
-        return next((each for each in found if each <= 1), math.inf)
+        for each in probed:
+            if (found := self._curve(each, precise).probability_for(r0)) <= 1:
+                self._solved_with = each * precise
+                return found
+        return math.inf
 
     def _curve(self, probability: float, precise: bool = True) -> OffspringCurve:
         return self._probed(
@@ -105,7 +119,7 @@ class Transmission:
             lambda: measure_growth(Prober(self._model, self._routine, _SEED), probability, generations),
         )
 
-    def _probed(self, kind: str, key: Hashable, probe: Callable[[], Value], most: int = 512) -> Value:
+    def _probed(self, kind: str, key: Hashable, probe: Callable[[], Value], most: int = 128) -> Value:
         began = time.perf_counter()
         found = _PROBES.get(kind, key, probe, most)
         self.seconds += time.perf_counter() - began

@@ -2,9 +2,9 @@
 
 from epitown.engine.stages import UNINFECTED
 from epitown.kernels.pieces import inline
-from epitown.models.community.exposures import is_immune
 from epitown.models.community.response.restrictions import location
 from epitown.models.community.state import Model, State
+from epitown.models.community.vaccination_status import is_immune
 
 IMMUNE_FROM_THE_START = -1
 

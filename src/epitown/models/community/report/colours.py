@@ -12,4 +12,6 @@ SETTING_COLOURS = {
     "travel": SKY,
     "gathering": RED,
     "equation": SAND,
+    "group": "#117733",
+    "clinic": "#882255",
 }

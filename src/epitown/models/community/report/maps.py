@@ -140,9 +140,10 @@ def _shade(ax: Axes, outlines: list[Path], bounds: Any, values: pl.Series, title
 
 def _schools(ax: Axes, schools: pl.DataFrame) -> None:
     if 0 < schools.height <= _MOST_SCHOOLS:
-        for kind, marker in (("preschool", "v"), ("primary", "s"), ("secondary", "D")):
-            own = schools.filter(pl.col("kind") == kind)
+        for kind, marker in (("preschool", "v"), ("primary", "s"), ("secondary", "D"), ("college", "P")):
+            if (own := schools.filter(pl.col("kind") == kind)).is_empty():
+                continue
             ax.scatter(
                 own["x"], own["y"], 42, BLUE, marker=marker, edgecolors="white", label=kind.capitalize()
             )
-        ax.figure.legend(loc="outside lower right", ncols=3, columnspacing=1, handletextpad=0)
+        ax.figure.legend(loc="outside lower right", ncols=4, columnspacing=1, handletextpad=0)

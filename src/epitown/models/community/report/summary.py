@@ -14,8 +14,7 @@ from epitown.settings.values import STEPS_PER_DAY
 _KEPT_AWAY = "People whom a measure keeps away stay at home, and make no other contacts instead."
 _NO_CLUSTERS = (
     "Each person's immunity is drawn on its own. Real families and schools that refuse vaccines cluster, "
-    "which "
-    "makes outbreaks larger."
+    "which makes outbreaks larger; see immunity.clustering."
 )
 _METHODS = {
     "solve": "solved so that a typical case infects {r0:g} people where all are susceptible",
@@ -24,6 +23,8 @@ _METHODS = {
 }
 WHERE = sentences.WHERE | {
     "community": "on outings",
+    "group": "in weekly groups",
+    "clinic": "in clinics",
     "travel": "on the way",
     "gathering": "at a gathering",
     "equation": "under equations",
@@ -44,8 +45,9 @@ def assumptions(results: Results[CommunitySettings], has_measures: bool) -> list
     response = (
         _KEPT_AWAY if has_measures else "Nobody responds to the outbreak, beyond staying home when ill."
     )
+    immunity = results.scenario.immunity
     return sentences.assumptions(
-        results, [response, *[_NO_CLUSTERS] * (results.scenario.immunity.mode != "none")]
+        results, [response, *[_NO_CLUSTERS] * (immunity.mode != "none" and not immunity.clustering.siblings)]
     )
 
 
@@ -143,7 +145,7 @@ def _transmission(results: Results[CommunitySettings]) -> str:
     how = "as given" if disease.r0 is None else _METHODS[disease.r0_method].format(r0=disease.r0)
     return (
         f"{'R0' if is_solved else 'Measured R0'} is {summary['measured_r0']:.3g}, "
-        f"and Re (R0 times the share not immune) {summary['re']:.3g}. "
+        f"and Re, with the immunity that people have, {summary['re']:.3g}. "
         f"People have {summary['contacts_per_step']:.1f} contacts a two-hour step, with "
         f"{summary['contacts_per_day']:.1f} different people a day. Each contact transmits with "
         f"probability {summary['transmission_probability']:.3g}, {how}."

@@ -3,30 +3,26 @@
 from collections import Counter
 
 import numpy as np
-import polars as pl
 
 from epitown.engine.calendar import DayKind, day_kinds
 from epitown.engine.log import Setting
 from epitown.engine.rosters import make_rosters
 from epitown.engine.stages import Course
-from epitown.errors import InputError, listed, nearest
-from epitown.files.text import name_key
+from epitown.errors import InputError, listed
 from epitown.kernels import Array
-from epitown.models.community.immunity import Protection
 from epitown.models.community.response.records import MEASURE, Action, Contact, Per, Plan
-from epitown.models.community.selection import choose_people, named_areas
+from epitown.models.community.selection import choose_people, named_areas, named_school
 from epitown.models.community.settings import CommunitySettings
 from epitown.settings import interventions as kinds
 from epitown.settings.outcomes import Detection
 from epitown.settings.values import STEPS_PER_DAY
+from epitown.world.vocabulary import SCHOOL_KINDS
 from epitown.world.world import World
 
 _FOR_EVER = 100_000  # days
 
 
-def make_plan(
-    world: World, scenario: CommunitySettings, course: Course, protection: Protection, notices: list[str]
-) -> Plan:
+def make_plan(world: World, scenario: CommunitySettings, course: Course, notices: list[str]) -> Plan:
     count, towns = len(scenario.interventions), len(world.town_names)
     place_area = world.area_index(world.places["area"])
     town_of_person, town_of_place = (world.town_of_area[areas] for areas in (world.home_area(), place_area))
@@ -64,10 +60,25 @@ def make_plan(
         town_of_person,
         town_of_place,
         world.people["age"].to_numpy().astype(np.int16),
-        protection.natural,
-        protection.failure,
+        _month_edges(scenario.immunity.maternal_chances()),
         scenario.detection.delay_days,
     )
+
+
+def raised_contacts(plan: Plan | None) -> float:
+    """The most that measures can add, as a multiple of the usual contacts."""
+    measures = np.zeros(0, MEASURE) if plan is None else plan.measures
+    return float(np.maximum(measures["factor"][measures["action"] == Action.SCALE_CONTACTS], 1).prod() - 1)
+
+
+def _month_edges(maternal: list[float]) -> Array:
+    """Where an infant's draw for immunity passes from month to month: for the immune, then for the rest."""
+    return np.asarray(np.cumsum([*maternal, *(1 - each for each in maternal)]) / 12)
+
+
+def _settings_of(measure: kinds.Measure) -> set[str]:
+    named = set(getattr(measure, "settings", ()))
+    return named | ({"group", "clinic"} if "community" in named else set())
 
 
 def _eligible(world: World, place_area: Array, measure: kinds.Measure, name: str) -> Array:
@@ -81,32 +92,16 @@ def _eligible(world: World, place_area: Array, measure: kinds.Measure, name: str
         if whom.area is not None:
             places &= np.isin(place_area, named_areas(world, whom.area, f"{name}: whom.area"))
     if whom.school is not None:
-        places &= _named_school(world, whom.school, name)
+        places &= np.arange(len(places)) == named_school(world, whom.school, name)
     if per == "class" or (whom.contacts and set(whom.contacts) <= {"class", "school"}):
-        places &= (world.places["kind"] != "workplace").to_numpy()
+        places &= world.places["kind"].is_in(SCHOOL_KINDS).to_numpy()
     if whom.contacts == ("work",):
-        places &= (world.places["kind"] == "workplace").to_numpy()
+        places &= ~world.places["kind"].is_in(SCHOOL_KINDS).to_numpy()
     if not places.all() or per == "place" or measure.kind == "exclude":
         chosen &= np.append(places, False)[world.people["place"].fill_null(-1).to_numpy()]
     if not chosen.any():
         raise InputError(f"{name}: nobody in {world.name} fits its target group. Widen 'whom', or remove it.")
     return chosen
-
-
-def _named_school(world: World, asked: str, name: str) -> Array:
-    schools = world.places.filter(pl.col("kind").is_in(["preschool", "primary", "secondary"]))
-    known = schools["name"].drop_nulls()
-    found = [
-        place
-        for place, own in schools.select("place", "name").iter_rows()
-        if name_key(asked) in (str(place), own and name_key(own))
-    ]
-    if len(found) != 1:
-        examples = listed(found or (known if len(known) else schools["place"]), 3)
-        hint = "" if found else nearest(asked, known)
-        hint = hint or f" Use its name, or its number in places.parquet, such as {examples}."
-        raise InputError(f"{name}: {world.name} has {len(found) or 'no'} schools called '{asked}'.{hint}")
-    return np.isin(np.arange(world.places.height), found)
 
 
 def _record(
@@ -128,10 +123,12 @@ def _record(
         "unvaccinated": whom.unvaccinated,
         "coverage": measure.coverage,
         "adherence": 1,
+        "is_voluntary": measure.kind not in ("close", "exclude", "gathering")
+        and getattr(measure, "factor", 0) <= 1,
         "causes_absence": isinstance(measure, kinds.Absence) or getattr(measure, "commuting", False),
         "commuting": getattr(measure, "commuting", False),
         "factor": getattr(measure, "factor", 1),
-        "settings": sum(1 << Setting[setting.upper()] for setting in set(getattr(measure, "settings", ()))),
+        "settings": sum(1 << Setting[setting.upper()] for setting in _settings_of(measure)),
     }
     if isinstance(measure, kinds.Restriction):
         record |= {"duration": measure.duration_days or _FOR_EVER, "adherence": measure.adherence}
@@ -168,7 +165,16 @@ def _cautions(
     absent = {
         "travel": not scenario.movement.straight_line_trips,
         "gathering": all(each.kind != "gathering" for each in scenario.interventions),
+        "group": not world.people["group"].count(),
+        "clinic": not scenario.behaviour.clinic_chance,
     }
+    if isinstance(measure, kinds.ScaleContacts) and measure.factor > 1:
+        fixed = [
+            each
+            for each in ("travel", "gathering", "clinic")
+            if each in _settings_of(measure) and not absent[each]
+        ]
+        cautions += [f"{name} does not raise contacts in these settings: {listed(fixed)}."] * bool(fixed)
     if isinstance(measure, kinds.ScaleContacts) and all(absent.get(setting) for setting in measure.settings):
         cautions.append(f"{name} can have no effect, because this scenario has no contacts in its settings.")
     if isinstance(measure, kinds.Vaccinate):

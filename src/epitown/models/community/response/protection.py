@@ -81,3 +81,18 @@ def _vaccine_holds(response: Response, number: int, source: int, target: int, st
 @inline
 def _contact_draw(response: Response, number: int, source: int, target: int, step: int) -> float:
     return measure_draw(response, number, Stream.CONTACT, target, (source + 1) * 2**24 + step)
+
+
+@inline
+def raised_by(response: Response, source: int, target: int, step: int, setting: int) -> float:
+    """The factor of the measures that raise contacts for either of the two."""
+    factor = 1.0
+    for number, measure in enumerate(response.plan.measures):
+        raises = (
+            measure["action"] == Action.SCALE_CONTACTS
+            and measure["factor"] > 1
+            and measure["settings"] >> setting & 1
+        )
+        if raises and step < max(response.marks[source, number], response.marks[target, number]):
+            factor *= measure["factor"]
+    return factor

@@ -63,7 +63,10 @@ MEASURE = np.dtype(
         for name in ("coverage", "adherence", "effectiveness", "waning", "factor", "contacts_per_step")
     ]
     + [(name, "f8") for name in ("prophylaxis_steps", "prophylaxis")]
-    + [(name, "?") for name in ("repeat", "unvaccinated", "leaky", "commuting", "causes_absence")],
+    + [
+        (name, "?")
+        for name in ("repeat", "unvaccinated", "leaky", "commuting", "causes_absence", "is_voluntary")
+    ],
     align=True,
 )
 PROGRESS = np.dtype(
@@ -99,8 +102,7 @@ class Plan(NamedTuple):
     town_of_person: Array
     town_of_place: Array
     age: Array
-    natural_chance: Array  # of being immune without a dose
-    failure_chance: Array  # that somebody who is not immune has had a dose all the same
+    month_edges: Array
     report_delay: int
 
 
@@ -120,9 +122,9 @@ class Response(NamedTuple):
 
 
 def _no_plan() -> Plan:
-    ids, chances = np.zeros(0, np.int32), np.zeros(0, np.float32)
+    ids = np.zeros(0, np.int32)
     eligible, ages = np.zeros((0, 0), bool), np.zeros(0, np.int16)
-    return Plan(np.zeros(0, MEASURE), eligible, Rosters(ids, ids), 0, ids, ids, ages, chances, chances, 0)
+    return Plan(np.zeros(0, MEASURE), eligible, Rosters(ids, ids), 0, ids, ids, ages, np.zeros(0), 0)
 
 
 def make_response(plan: Plan | None, rosters: int, cases: int) -> Response:

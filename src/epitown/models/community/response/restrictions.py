@@ -2,7 +2,7 @@
 
 from epitown.engine.log import NOBODY, Setting
 from epitown.kernels.pieces import inline
-from epitown.models.community.locations import setting, stays_home, usual_location
+from epitown.models.community.locations import is_outing, setting, stays_home, usual_location
 from epitown.models.community.response.records import Action, Response, Stream, measure_draw
 from epitown.models.community.state import Model, State
 from epitown.settings.values import STEPS_PER_DAY
@@ -31,9 +31,8 @@ def redirect(response: Response, model: Model, state: State, person: int, step: 
     if usual < 0:
         return usual
     # A toddler needs their carer to go, and a school run needs its pupil.
-    leader = (
-        who["companion"] if who["status"] == Status.CHILD_AT_HOME and who["companion"] != NOBODY else person
-    )
+    follows = who["status"] == Status.CHILD_AT_HOME and who["companion"] != NOBODY
+    leader = who["companion"] if follows and setting(model, usual) < Setting.GROUP else person
     pupil = model.society.people[leader]["companion"] if usual == who["place"] else NOBODY
     for needed in (person, leader, pupil):
         if needed != NOBODY and (
@@ -64,7 +63,9 @@ def is_barred(
     (person, leader), plan = party, response.plan
     if not response.flags[person]:
         return False
-    is_outing = destination == AT_GATHERING or setting(model, destination) == Setting.COMMUNITY
+    goes_out = destination == AT_GATHERING or (
+        is_outing(setting(model, destination)) and destination != model.society.people[person]["place"]
+    )
     for number, measure in enumerate(plan.measures):
         action, barred = measure["action"], False
         if step >= response.marks[person, number]:
@@ -72,15 +73,15 @@ def is_barred(
         if action == Action.KEEP_HOME:
             barred = True
         elif action == Action.EXCLUDE or (action == Action.CLOSE and closures):
-            barred = not is_outing
+            barred = not goes_out
         elif action == Action.LIMIT_OUTINGS:
             barred = (
-                is_outing
+                goes_out
                 and measure_draw(response, number, Stream.TAKE, leader, step // STEPS_PER_DAY)
                 >= measure["factor"]
             )
         elif action == Action.LIMIT_TRAVEL and destination != AT_GATHERING:
-            barred = (is_outing or measure["commuting"]) and plan.town_of_place[
+            barred = (goes_out or measure["commuting"]) and plan.town_of_place[
                 destination
             ] != plan.town_of_person[person]
         if barred:

@@ -1,8 +1,9 @@
 """Whom a measure reaches when it is set off, and what it starts for each of them."""
 
 from epitown.engine.keyed import Purpose, below, derive, uniform
+from epitown.engine.log import Setting
 from epitown.kernels.pieces import inline
-from epitown.models.community.exposures import is_immune
+from epitown.models.community.locations import setting
 from epitown.models.community.response.records import (
     QUEUED,
     TOUCHED,
@@ -18,6 +19,7 @@ from epitown.models.community.response.records import (
 )
 from epitown.models.community.state import Model, State
 from epitown.models.community.timetable import Lifestyle
+from epitown.models.community.vaccination_status import passes_for_vaccinated, refuses_vaccines
 from epitown.settings.values import STEPS_PER_DAY
 
 _CIRCLES = len(Contact)
@@ -40,7 +42,7 @@ def set_off(response: Response, model: Model, state: State, number: int, unit: i
             outsider = listed == _ROSTERS and model.society.people[person]["circle"] < 0
             own_contact = is_case and measure["contacts"] != 0 and person == unit
             if not (outsider or own_contact) and _fits(response, model, state, number, person):
-                _reach(response, model, number, person, unit if is_case else -1, day)
+                _reach(response, model, state, number, person, unit if is_case else -1, day)
     queue = response.queues[number]
     for at in range(first_queued + 1, progress["queued"]):
         other = first_queued + int(
@@ -60,8 +62,11 @@ def _members(response: Response, model: Model, number: int, unit: int, circle: i
         who = model.society.people[unit]
         if not measure["contacts"]:
             return unit, unit + 1, _PEOPLE
-        has_it = who["lifestyle"] == (Lifestyle.WORKER if circle == Contact.WORK else Lifestyle.PUPIL)
-        has_it &= who["circle"] >= 0
+        has_it = who["circle"] >= 0
+        if has_it and circle == Contact.WORK:
+            has_it = who["lifestyle"] == Lifestyle.WORKER
+        elif has_it:  # a teacher has a class and a school too
+            has_it = setting(model, who["place"]) == Setting.SCHOOL
         if not measure["contacts"] >> circle & 1 or not (has_it or circle == Contact.HOUSEHOLD):
             return 0, 0, _PEOPLE
         if circle == Contact.HOUSEHOLD:
@@ -75,28 +80,23 @@ def _fits(response: Response, model: Model, state: State, number: int, person: i
     plan, measure, counters = response.plan, response.plan.measures[number], state.counters[0]
     if not plan.eligible[number, person]:
         return False
-    immunity_luck = uniform(counters["immunity_key"], person)
-    # Infants are the older the likelier to have lost their mother's immunity.
-    month = (
-        int(12 * immunity_luck)
-        if plan.age[person] == 0
-        else below(derive(counters["run_key"], Purpose.BIRTH_MONTH.value), person, 12)
-    )
+    month = below(derive(counters["run_key"], Purpose.BIRTH_MONTH.value), person, 12)
+    if plan.age[person] == 0:  # the older, the likelier to have lost their mother's immunity
+        luck, month = uniform(counters["immunity_key"], person), 0
+        while month < 23 and luck >= plan.month_edges[month]:
+            month += 1
+        month %= 12
     if not measure["youngest"] <= 12 * plan.age[person] + month <= measure["oldest"]:
         return False
     if not measure["unvaccinated"]:
         return True
-    if has_had_dose(response, person):
-        return False
-    if is_immune(model, state, person):
-        return bool(immunity_luck < plan.natural_chance[person])
-    return bool(
-        uniform(derive(counters["run_key"], Purpose.FAILED_DOSE.value), person) >= plan.failure_chance[person]
-    )
+    return not (has_had_dose(response, person) or passes_for_vaccinated(model, state, person))
 
 
 @inline
-def _reach(response: Response, model: Model, number: int, person: int, case: int, day: int) -> None:
+def _reach(
+    response: Response, model: Model, state: State, number: int, person: int, case: int, day: int
+) -> None:
     measure, progress, mark = (
         response.plan.measures[number],
         response.progress[number],
@@ -108,7 +108,10 @@ def _reach(response: Response, model: Model, number: int, person: int, case: int
     # Each case is a new chance to trace somebody, but those who refuse always do.
     if measure_draw(response, number, Stream.COVERAGE, subject, case + 1) >= measure["coverage"]:
         return
-    if measure_draw(response, number, Stream.ADHERENCE, subject, 0) >= measure["adherence"]:
+    adherence = measure["adherence"]
+    if measure["is_voluntary"] and refuses_vaccines(model, state, person):
+        adherence *= model.uptake.refusers_adherence
+    if measure_draw(response, number, Stream.ADHERENCE, subject, 0) >= adherence:
         return
     if measure["action"] == Action.VACCINATE or measure["action"] == Action.GATHERING:
         if mark or _is_at_another_gathering(response, number, person):

@@ -6,7 +6,6 @@ from epitown.models.community.response.records import Action, Per, Response
 from epitown.models.community.response.target_groups import set_off
 from epitown.models.community.response.vaccination import give_doses
 from epitown.models.community.state import Model, State
-from epitown.models.community.timetable import Lifestyle
 from epitown.settings.values import STEPS_PER_DAY
 
 
@@ -104,5 +103,5 @@ def unit_of(response: Response, model: Model, number: int, person: int) -> int:
     if per == Per.PLACE:
         return int(who["place"]) if who["circle"] >= 0 else NOBODY
     if per == Per.CLASS:
-        return int(who["circle"]) if who["lifestyle"] == Lifestyle.PUPIL else NOBODY
+        return int(who["circle"]) if who["circle"] >= len(model.society.places) else NOBODY
     return 0

@@ -6,6 +6,7 @@ import polars as pl
 from epitown.kernels import Array
 from epitown.models.community.tables.tally import Geography, Tally
 from epitown.results.intervals import share_interval
+from epitown.world.vocabulary import SCHOOL_KINDS
 from epitown.world.world import World
 
 _MOST_HOMES_ON_A_MAP = 8000
@@ -61,9 +62,7 @@ def sites_table(world: World, tally: Tally, runs: int) -> pl.DataFrame:
     """Schools with the infections that happen there and, in a small world, homes with their members'."""
     columns = (pl.col("kind").cast(pl.String), "name", "size", "x", "y", "mean_cases")
     places = world.places.with_columns(mean_cases=tally.by_place / runs)
-    sites = [
-        places.filter(pl.col("kind").is_in(["preschool", "primary", "secondary"])).select("place", *columns)
-    ]
+    sites = [places.filter(pl.col("kind").is_in(SCHOOL_KINDS)).select("place", *columns)]
     if world.households.height <= _MOST_HOMES_ON_A_MAP:
         household = world.people["household"].fill_null(world.households.height).to_numpy()
         cases = np.bincount(household, tally.by_person, world.households.height + 1)[:-1]

@@ -3,9 +3,11 @@
 import numpy as np
 import polars as pl
 
+from epitown.engine.stages import longest_illness
 from epitown.kernels import Array
 from epitown.models.community.simulation import Runner, Simulation
 from epitown.models.community.tables.outcomes import burdens, outcome_columns
+from epitown.models.community.tables.rt import rt_by_day
 from epitown.models.community.tables.runs import (
     case_records,
     cases_table,
@@ -30,6 +32,8 @@ class Recorder:
         kept = {"summary": (), "series": ("days",), "cases": ("days", "cases")}[keep]
         self._parts: dict[str, list[Array]] = {name: [] for name in ("runs", "outcomes", *kept)}
         self._burdens: list[Array] = []
+        self._rt: list[Array] = []
+        self._infected_on = np.empty(simulation.world.people.height if kept else 0, np.int32)
         self._peaks: list[pl.DataFrame] | None = [] if peaks else None
         self._first: int | None = None
 
@@ -44,6 +48,9 @@ class Recorder:
             if self._peaks is not None:
                 infectious = self._simulation.model.course.stages["infectiousness"]
                 self._peaks.append(peak_columns(batch.runs, batch.days, infectious))
+            if "days" in self._parts:
+                longest = longest_illness(self._simulation.model.course) // STEPS_PER_DAY + 1
+                self._rt.append(rt_by_day(batch, self._infected_on, longest))
             for name, parts in self._parts.items():
                 parts.append(getattr(batch, name))
             first += len(batch.runs)
@@ -64,7 +71,9 @@ class Recorder:
             stages = [stage.name for stage in scenario.disease.stages] + [
                 "under_equations"
             ] * scenario.hybrid.is_on
-            tables["series"] = series_table(runs, first, _joined(parts["days"]), stages, scenario.start)
+            tables["series"] = series_table(
+                runs, first, _joined(parts["days"]), _joined(self._rt), stages, scenario.start
+            )
         if "cases" in parts:
             tables["cases"] = case_records(runs, first, _joined(parts["cases"]))
             if not self._tally:  # or whoever sums them has the world, and does this

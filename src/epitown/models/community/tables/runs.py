@@ -70,16 +70,19 @@ def cases_table(records: pl.DataFrame, world: World) -> pl.DataFrame:
             "onset_day": optional(records["onset"].to_numpy() // STEPS_PER_DAY),
             "reported": records["reported"],
             "place": optional(records["place"].to_numpy()),
+            "vaccinated": records["vaccinated"],
         }
     )
 
 
 def series_table(
-    runs: Array, first: int, days: Array, stages: Sequence[str], start: datetime.date
+    runs: Array, first: int, days: Array, rt: Array, stages: Sequence[str], start: datetime.date
 ) -> pl.DataFrame:
     run = np.repeat(np.arange(len(runs), dtype=np.int32), runs["days"])
     day = rank_in_group(run).astype(np.int32)
     counts = dict(
         zip(["new_cases", "immune", SUSCEPTIBLE, *stages], np.ascontiguousarray(days.T), strict=True)
     )
-    return pl.DataFrame({"run": run + first, "day": day, "date": np.datetime64(start) + day, **counts})
+    return pl.DataFrame(
+        {"run": run + first, "day": day, "date": np.datetime64(start) + day, **counts}
+    ).with_columns(pl.Series("rt", rt, nan_to_null=True) if "rt" not in stages else ())

@@ -10,7 +10,7 @@ from epitown.kernels import Array
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.simulation import Simulation
 from epitown.models.community.tables.tally import Tally
-from epitown.settings.outcomes import by_year_of_age
+from epitown.settings.by_age import by_year_of_age
 from epitown.world.sampling import tally as cross_tally
 from epitown.world.vocabulary import MAX_AGE, band_names, names
 from epitown.world.world import World
@@ -78,7 +78,7 @@ def transmission_figures(simulation: Simulation) -> dict[str, Any]:
         "r0": disease.r0,
         "measured_r0": found.measured_r0,
         "susceptible_share": simulation.susceptible_share,
-        "re": found.measured_r0 * simulation.susceptible_share,
+        "re": simulation.re,
         "contacts_per_step": found.contacts.per_step,
         "contacts_per_day": found.contacts.per_day,
     }

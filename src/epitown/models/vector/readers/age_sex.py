@@ -1,12 +1,12 @@
 """A table of people by age and sex."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
 from epitown.errors import InputError, listed
+from epitown.files.ages import read_bands
 from epitown.files.column_map import ColumnMap, read_mapped
 from epitown.files.inputs import Input
 from epitown.files.paths import digest_of
@@ -28,7 +28,6 @@ _SEXES = {
     "female": "female",
     "females": "female",
 }
-OPEN_ENDED = -1
 
 
 def read_age_sex(path: Path, own: ColumnMap) -> Input:
@@ -39,13 +38,7 @@ def read_age_sex(path: Path, own: ColumnMap) -> Input:
     fix = "Give the columns age, male and female; or age, sex and people."
     table.require(["age", "people"] if by_row else ["age", "male", "female"], fix)
     table = table.without_totals("age")
-    bands = [_band(cell) for cell in table.text("age")]
-    table.check(
-        "age",
-        np.array([band is None for band in bands]),
-        "Write an age, or a band such as 5-9 or 85+. A spreadsheet may have made a date of it.",
-    )
-    rows = pl.DataFrame([band or (0, 0) for band in bands], ["first", "last"], orient="row")
+    rows = read_bands(table, "age")
     if by_row:
         sexes = pl.Series("sex", [_SEXES.get(name_key(cell)) for cell in table.text("sex")], pl.String)
         table.check("sex", sexes.is_null(), "Write male or female.")
@@ -76,18 +69,6 @@ def read_age_sex(path: Path, own: ColumnMap) -> Input:
     if not rows.select("male", "female").to_numpy().any():
         raise InputError(f"{path} holds nobody. Give each age its people.")
     return Input(path, digest_of(path), rows, notices)
-
-
-def _band(cell: str) -> tuple[int, int] | None:
-    text = re.sub(r"\b(years?|yrs?|old|aged?)\b", "", cell.lower()).strip()
-    if match := re.fullmatch(r"(?:under|<)\s*([1-9]\d?)", text):
-        return 0, int(match[1]) - 1
-    if match := re.fullmatch(r"(\d{1,3})\s*(?:\+|plus|(?:and|or|&)\s+(?:over|above|older))", text):
-        return int(match[1]), OPEN_ENDED
-    if match := re.fullmatch(r"(\d{1,3})(?:[.,]0+)?(?:\s*(?:[-\u2010-\u2015]|to)\s*(\d{1,3}))?", text):
-        first, last = int(match[1]), int(match[2] or match[1])
-        return (first, last) if first <= last else None
-    return None
 
 
 def _people(table: Table, column: str, notices: list[str]) -> np.ndarray:

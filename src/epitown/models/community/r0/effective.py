@@ -1,0 +1,64 @@
+"""How much of R0 is left by the immunity that people have, where they have it."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epitown.engine.keyed import run_key
+from epitown.kernels import Array
+from epitown.kernels.entry import kernel
+from epitown.models.community.r0.offspring import Chains
+from epitown.models.community.society import Society
+from epitown.models.community.state import COUNTERS, Model, Uptake
+from epitown.models.community.vaccination_status import is_immune, key_immunity
+
+_DRAWS = 150  # of everybody's immunity
+
+
+def open_share(model: Model, chains: Chains) -> float:
+    """Of those whom a case would infect, bar their infector, the share who are not immune. NaN with no case.
+
+    A case and their infector were both susceptible, so cases are where the susceptible cluster.
+    """
+    owner = np.repeat(np.arange(len(chains.case)), np.diff(chains.first))
+    onward = chains.contact_weight * (chains.contact != chains.infector[owner])
+    if len(model.uptake.weights):
+        totals = np.zeros(2)
+        _count_open(
+            _Population(model.immune_chance, model.uptake, model.society),
+            _Run(np.zeros(1, COUNTERS)),
+            chains._replace(contact_weight=onward),
+            totals,
+        )
+        reached, is_open = totals
+    else:
+        susceptible = 1 - model.immune_chance[chains.infector], 1 - model.immune_chance[chains.case]
+        weight = (chains.weight * susceptible[0] * susceptible[1])[owner] * onward
+        reached, is_open = weight.sum(), (weight * (1 - model.immune_chance[chains.contact])).sum()
+    return float(is_open / reached) if reached else math.nan
+
+
+class _Population(NamedTuple):
+    """As much of a model as immunity needs."""
+
+    immune_chance: Array
+    uptake: Uptake
+    society: Society
+
+
+class _Run(NamedTuple):
+    counters: Array
+
+
+@kernel
+def _count_open(people: Any, run: Any, chains: Chains, totals: Array) -> None:
+    for draw in range(_DRAWS):
+        key_immunity(run.counters[0], run_key(1, draw))
+        for number, case in enumerate(chains.case):
+            if is_immune(people, run, case) or is_immune(people, run, chains.infector[number]):
+                continue
+            for at in range(chains.first[number], chains.first[number + 1]):
+                weight = chains.weight[number] * chains.contact_weight[at]
+                totals[0] += weight
+                totals[1] += weight * (not is_immune(people, run, chains.contact[at]))
