@@ -108,11 +108,12 @@ def _schools(world: epitown.World) -> dict[str, str]:
     measures = {"Pupils misplaced": f"{world.about['fit']['tables']['school_size']['error']:.1%}"}
     for level in ("primary", "secondary"):
         own = schools.filter(kind=level)
+        ratio = own["size"].sum() / own["enrolment"].sum()
         near = ((own["size"] / own["enrolment"] - 1).abs() <= 0.1).mean()
         measures |= {
             f"{level.capitalize()}: schools": f"{own.height:,}",
             f"{level.capitalize()}: within 10% of enrolment": f"{near:.0%}",
-            f"{level.capitalize()}: pupils over enrolment": f"{own['size'].sum() / own['enrolment'].sum():.2f}",
+            f"{level.capitalize()}: pupils over enrolment": f"{ratio:.2f}",
         }
     students = world.people.filter(status="student").join(world.places.select("place", "kind"), on="place")
     jobs = world.places.filter(kind="workplace")["size"]

@@ -143,7 +143,9 @@ def test_older_infants_are_the_ones_who_have_lost_their_mothers_antibodies():
 
 
 def test_refusers_report_and_comply_less(families):
-    settings = plain(p=0, index__cases=10, immunity__mode="cohorts", days=5, **CHILDREN)
+    settings = plain(
+        p=0, index__cases=10, immunity__mode="cohorts", days=5, behaviour__stay_home__student=0, **CHILDREN
+    )
     settings |= {
         "immunity.clustering.siblings": 0.95,
         "interventions": [KeepHome(when=When(date="2022-09-12"), duration_days=1)],
