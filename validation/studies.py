@@ -57,7 +57,7 @@ def sweeps() -> None:
 
 
 def ranking() -> None:
-    ours = epitown.rank("measles", **ALL_TOWNS, runs=TOWN_RUNS).table
+    ours = epitown.rank("measles", **ALL_TOWNS, runs=TOWN_RUNS, settings=PAPERS_RULES).table
     theirs = epitown.rank("measles-schull-2012", **ALL_TOWNS, runs=TOWN_RUNS, settings=_AS_PUBLISHED).table
     like_theirs = pl.col("population").is_between(390, 9548)
     columns = [_column(table) for table in (theirs.filter(like_theirs), ours.filter(like_theirs), ours)]

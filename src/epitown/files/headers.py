@@ -36,8 +36,9 @@ class Wanted:
 
 
 def _spellings(header: str) -> tuple[str, str, str]:
-    bare = re.sub(FOOTNOTE, "", header) if header[-1:] in "]) " else header
-    return header.strip().casefold(), name_key(header), name_key(bare)
+    key = name_key(header)
+    bare = name_key(re.sub(FOOTNOTE, "", header)) if header[-1:] in "]) " else key
+    return header.strip().casefold(), key, bare
 
 
 def is_row_of_labels(first: Sequence[str], rest: Sequence[Sequence[str]]) -> bool:

@@ -90,6 +90,8 @@ def read_toml(path: Path, notices: list[str]) -> dict[str, Any]:
 
 def name_key(name: str) -> str:
     """A name without its letter case, accents, spaces and punctuation. 5-9 is not 59, nor 85+ 85."""
+    if name.isascii() and name.isalnum():
+        return name.lower()
     text = unicodedata.normalize("NFKD", name.rstrip(SUPERSCRIPTS)).casefold()
     text = re.sub(
         r"(?<=\d)\s*\+", "plus", re.sub(r"<=?\s*(?=\d)", "under", re.sub(r">=?\s*(?=\d)", "over", text))

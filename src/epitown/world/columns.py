@@ -80,6 +80,6 @@ def checksums(tables: Tables) -> dict[str, str]:
 
 def _bytes_of(column: pl.Series) -> bytes | memoryview:
     if column.dtype == pl.String:
-        return str(column.fill_null("\1").str.join("\0").item()).encode()
+        return "\0".join(["\1" if text is None else text for text in column.to_list()]).encode()
     values = column.to_physical().cast(pl.Int8) if column.dtype in (pl.Enum, pl.Boolean) else column
     return (values.fill_null(-1) if values.has_nulls() else values).to_numpy().data

@@ -6,20 +6,28 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from epitown.world.columns import COLUMNS
 from epitown.world.sampling import Floats, Ints
 from epitown.world.vocabulary import SCHOOL_KINDS, PlaceKind, labelled
 
 
 def new_places(kind: PlaceKind, area: Ints, points: Floats, size: NDArray[Any] | None = None) -> pl.DataFrame:
     """Made-up places of one kind. `size` is how many people belong to each; `area` is an index."""
-    return pl.DataFrame({"kind": labelled(PlaceKind, np.full(len(area), kind)), "area": area}).with_columns(
-        x=pl.Series(points[:, 0], nan_to_null=True),
-        y=pl.Series(points[:, 1], nan_to_null=True),
-        size=pl.lit(None, pl.Int32) if size is None else pl.Series(size, dtype=pl.Int32),
-        made_up=True,
-        name=pl.lit(None, pl.String),
-        enrolment=pl.lit(None, pl.Int64),
-        coverage=pl.lit(None, pl.Float64),
+    count = len(area)
+    return pl.DataFrame(
+        [
+            labelled(PlaceKind, np.full(count, kind)).alias("kind"),
+            pl.Series("area", area),
+            *(pl.Series(name, points[:, axis], nan_to_null=True) for axis, name in enumerate("xy")),
+            pl.Series("size", dtype=pl.Int32).clear(count)
+            if size is None
+            else pl.Series("size", size, pl.Int32),
+            pl.Series("made_up", np.ones(count, bool)),
+            *(
+                pl.Series(name, dtype=COLUMNS["places"][name]).clear(count)
+                for name in ("name", "enrolment", "coverage")
+            ),
+        ]
     )
 
 

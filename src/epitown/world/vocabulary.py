@@ -5,6 +5,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
@@ -90,9 +91,14 @@ def enum_of(vocabulary: type[IntEnum]) -> pl.Enum:
     return pl.Enum(names(vocabulary))
 
 
+@cache
+def _labels(vocabulary: type[IntEnum]) -> pl.Series:
+    return pl.Series(names(vocabulary), dtype=enum_of(vocabulary))
+
+
 def labelled(vocabulary: type[IntEnum], values: NDArray[Any]) -> pl.Series:
     """Codes as a column of names; a negative code is null."""
-    return pl.Series(names(vocabulary), dtype=enum_of(vocabulary)).gather(optional(values))
+    return _labels(vocabulary).gather(optional(values))
 
 
 def codes(vocabulary: type[IntEnum], column: pl.Series) -> NDArray[Any]:
@@ -102,8 +108,8 @@ def codes(vocabulary: type[IntEnum], column: pl.Series) -> NDArray[Any]:
 
 def optional(ids: NDArray[Any]) -> pl.Series:
     """Ids as a column in which -1 is null."""
-    column = pl.Series(ids).cast(pl.Int32)
-    return column.set(column < 0, None)
+    column = pl.Series(ids.astype(np.int32))
+    return column.set(column < 0, None) if ids.min(initial=0) < 0 else column
 
 
 def band_names(firsts: tuple[int, ...]) -> list[str]:
