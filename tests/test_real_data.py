@@ -76,7 +76,9 @@ def test_schull_resembles_the_published_results(skull):
 
 
 def test_schull_does_not_depend_on_one_lucky_world(ireland):
-    worlds = (epitown.build(**ireland.SKULL_2011, seed=seed) for seed in range(2, 10))
+    worlds = (
+        epitown.build(**ireland.SKULL_2011, seed=seed, settings=ireland.PAPERS_RULES) for seed in range(2, 10)
+    )
     runs = pl.concat(epitown.run("measles-schull-2012", world=world, keep="summary").runs for world in worlds)
     assert 0.62 <= runs["outbreak"].mean() <= 0.85 and 8 <= runs["cases"].mean() <= 26
 

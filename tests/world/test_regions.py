@@ -137,8 +137,8 @@ def test_results_by_town_match_the_cases_and_the_commuters(county, tmp_path):
     assert len(epitown.figures(results)["map"].axes) == 8  # four maps and their scales
 
 
-def test_network_contacts_are_like_polymod_and_do_not_grow_with_the_town(town, county):
-    small, large = (epitown.run(world=world, runs=1).summary for world in (town, epitown.build(**county)))
+def test_network_contacts_are_like_polymod_and_do_not_grow_with_the_town(county):
+    small, large = (epitown.run(world=world, runs=1).summary for world in (None, epitown.build(**county)))
     assert 10 < small["contacts_per_day"] < 17
     assert large["contacts_per_day"] == pytest.approx(small["contacts_per_day"], rel=0.1)
     assert np.argmax([sum(row) for row in large["contact_matrix"]["contacts"]]) in (1, 2, 3)
