@@ -1,7 +1,6 @@
 """What somebody with one town waits for."""
 
 import json
-import tempfile
 
 from benchmarks import measure
 from validation.pages import publish
@@ -9,10 +8,6 @@ from validation.real_data import DECISION, SKULL_2011, THREE_TOWNS
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as empty:
-        first = measure.epitown("run", "-o", "results", environment={"NUMBA_CACHE_DIR": empty})
-    if "Compiling" not in first.printed:
-        raise RuntimeError("The first run did not say that it was compiling.")
     measure.run()
     measure.build("skull", SKULL_2011)
     schull = measure.simulation_seconds("measles-schull-2012", "--world", "skull", "--runs", 2000)
@@ -23,7 +18,6 @@ def main() -> None:
     compared = measure.epitown(*arms)
     simulated = json.loads((measure.WORK / "arms" / "summary.json").read_text("utf-8"))["simulation_seconds"]
     rows = [
-        ["The first `epitown run`, which compiles the engine", f"{first.seconds:.1f} s"],
         ["`epitown build` for Rathnew, from the national map", f"{rathnew.seconds:.1f} s"],
         ["Simulating 2,000 runs of `measles-schull-2012` in Skull", f"{schull:.3f} s"],
         [

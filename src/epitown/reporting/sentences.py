@@ -50,11 +50,15 @@ def start(scenario: CommonSettings, first: list[str] | None = None) -> str:
 
 
 def index_cases(scenario: CommonSettings) -> list[str]:
-    if not (cases := scenario.index.cases):
+    index = scenario.index
+    if index.person is not None:
+        return [f"person {index.person} infectious"]
+    if not index.cases:
         return []
-    if scenario.index.status == "student":
-        return [f"{counted(cases, 'infectious student')} (preschool included)"]
-    return [counted(cases, "infectious person", "infectious people")]
+    at = "" if index.school is None else f" at {index.school}"
+    if index.status == "student":
+        return [counted(index.cases, "infectious student") + (at or " (preschool included)")]
+    return [counted(index.cases, "infectious person", "infectious people") + at]
 
 
 def assumptions(results: Results, of_the_model: Iterable[str]) -> list[str]:

@@ -188,3 +188,9 @@ def test_idle_measures_and_the_number_of_workers_change_nothing(society, hybrid)
         for workers, measures in ((1, []), (2, idle))
     )
     assert one.equals(other) and {"group", "clinic"} <= set(one["setting"])
+
+
+def test_a_ranked_town_that_the_coverage_file_leaves_out_is_not_taken_to_be_immune(towns):
+    coverage = pl.DataFrame({"town": ["Doon"], "year": [1950], "coverage": [0.5]})
+    study = epitown.rank(**towns, coverage=coverage, runs=2, settings={"immunity.coverage": {}})
+    assert "does not cover every area" in str(study.summary)

@@ -117,3 +117,13 @@ def test_rt_is_the_mean_offspring_of_each_days_cases(society):
 def test_the_hybrid_refuses_by_name_what_it_cannot_represent(settings, named):
     with pytest.raises(InputError, match=named):
         epitown.load_scenario("measles", settings | {"hybrid.threshold": 0.1})
+
+
+def test_a_sweep_over_the_rules_uses_each_made_up_town_and_arms_share_one():
+    table = epitown.sweep("measles", {"rules": ["published", "realistic"]}, runs=50).table
+    assert table["mean_cases"].to_list() == [
+        epitown.run(runs=50, settings={"rules": rules}).summary["mean_cases"] for rules in table["rules"]
+    ]
+    arms = [epitown.load_scenario("measles", {"rules": rules}) for rules in table["rules"]]
+    notices = epitown.compare(*arms, names=["a", "b"], runs=5).summary["notices"]
+    assert "b has rules = realistic, but takes a's published" in " ".join(notices)

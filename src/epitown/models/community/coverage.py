@@ -44,7 +44,8 @@ def uptake_by_area(
             notices.append(
                 f"{path.name} has no effect, because its years are all after the start, in {year}."
             )
-        if coverage.local and everywhere.is_empty() and (profile_of_area == 0).any():
+        by_area = coverage.local or coverage.schools.is_empty()
+        if by_area and everywhere.is_empty() and (profile_of_area == 0).any():
             if not immunity.coverage and immunity.child_coverage is None:
                 raise InputError(
                     f"{path} does not cover every area. Add rows for the rest, or rows with no area."

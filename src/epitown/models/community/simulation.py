@@ -93,6 +93,11 @@ def prepare(
         "protection", (scenario.key_of("immunity"), scenario.start.year, herd_r0), protect, kept
     )
     notices += said
+    if scenario.contacts.mixing == "all_present" and world.about["settings"].get("rules") == "realistic":
+        notices.append(
+            "The papers that use all_present had no teachers, colleges or groups. To compare with them, "
+            "build the world with --set rules=published."
+        )
     if scenario.behaviour.clinic_chance and not model.clinic_chance:
         notices.append(
             f"behaviour.clinic_chance has no effect, because {world.name} has no clinics. Build it again."

@@ -50,6 +50,7 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
     """Arms share their runs, their seed and the unit values that any of them gives."""
     first, base = next(iter(arms.items()))
     shared: dict[str, Any] = {"runs": base.runs, "seed": base.seed, "world": base.world, "outcomes": True}
+    shared["rules"] = base.rules
     for key, default in _UNIT_VALUES.items():
         givers = [name for name, arm in arms.items() if getattr(arm, key) != default]
         if givers and len(givers) < len(arms):
@@ -67,7 +68,7 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
             raise InputError(
                 f"{name} names another world than {first}. Compare arms on one world, with --world."
             )
-        for key in ("runs", "seed"):
+        for key in ("runs", "seed", *["rules"] * (base.world is None)):
             if getattr(arm, key) != shared[key]:
                 notices.append(
                     f"{name} has {key} = {getattr(arm, key)}, but takes {first}'s {shared[key]} to stay "
@@ -93,6 +94,7 @@ def _other_differences(arm: Scenario, base: Scenario) -> list[str]:
         "description",
         "world",
         "world_digest",
+        "rules",
         "runs",
         "seed",
         "interventions",

@@ -104,12 +104,12 @@ def run_sweep(
     grid: Grid, find_world: Callable[[Scenario], World | None], runner: StudyRunner, notices: list[str]
 ) -> Study:
     table, caches = grid.table, {}
-    for folder, example in {each.world: each for each in grid.scenarios}.items():
-        caches[folder] = WorldCache.of(
-            find_world(example), (each for each in grid.scenarios if each.world == folder)
+    for place, example in {(each.world, each.rules): each for each in grid.scenarios}.items():
+        caches[place] = WorldCache.of(
+            find_world(example), (each for each in grid.scenarios if (each.world, each.rules) == place)
         )
     jobs = [
-        Job(caches[each.world], BatchSpec((each,), baseline, probed=True), range(each.runs))
+        Job(caches[each.world, each.rules], BatchSpec((each,), baseline, probed=True), range(each.runs))
         for each, baseline in zip(grid.scenarios, grid.baselines, strict=True)
     ]
     points = Points(jobs, runner, tolerant=True)
