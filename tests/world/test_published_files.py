@@ -229,3 +229,8 @@ def test_the_english_files_load(ireland):
         folder / "cover_2023_24_q4.ods", {"sheet": "5y_UTLA_GOR"}, world.gazetteer
     ).local
     assert rows.row(0)[1:] == pytest.approx((5, 0.9484, 0.9167), abs=1e-4)
+
+
+def test_labels_that_differ_only_in_punctuation_are_pointed_out(tmp_path):
+    world = own(tmp_path, school=[None, None, "St Mary's", "St Marys.", None])
+    assert "were taken as different" in " ".join(world.about["assumptions"])

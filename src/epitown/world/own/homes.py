@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from epitown.errors import InputError
-from epitown.files.text import id_key
+from epitown.errors import InputError, listed
+from epitown.files.text import id_key, name_key
 from epitown.world.population import COMMUNAL, Population
 from epitown.world.settings import WorldSettings
 from epitown.world.status import LAST_SCHOOL_AGE, RETIREMENT_AGE, SCHOOL_AGE
@@ -21,12 +21,29 @@ def tidy_labels(labels: pl.Series) -> pl.Series:
     return labels.replace_strict(spelt, default=None, return_dtype=pl.String)
 
 
+def _tell_of_near_namesakes(people: pl.DataFrame, name: str, notices: list[str]) -> None:
+    """They may be two places, or one with a slip in its name."""
+    for column in ("residence", "area", "place", "group"):
+        first: dict[str, str] = {}
+        labels = people[column].drop_nulls().unique(maintain_order=True)
+        pairs = [
+            f"'{own}' and '{label}'"
+            for label in labels
+            if (own := first.setdefault(name_key(label), label)) != label
+        ]
+        if pairs:
+            notices.append(
+                f"{name}: {listed(pairs, 3)} were taken as different. If they are one, spell them alike."
+            )
+
+
 def complete(people: pl.DataFrame, name: str, rng: np.random.Generator, notices: list[str]) -> pl.DataFrame:
     """With no gap in area, town, sex or status, and with `dwelling`; in order of area, home and age."""
     people = people.with_columns(
         tidy_labels(people[each])
         for each in ("household", "residence", "area", "place", "classroom", "group")
     )
+    _tell_of_near_namesakes(people, name, notices)
     if 0 < people["area"].null_count() < people.height:
         row = people.filter(pl.col("area").is_null())["row"][0]
         raise InputError(f"{name}, row {row} has no area, and others do. Fill it in.")
