@@ -1,7 +1,7 @@
 """The cells that were read from a table, and the numbers in them."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
@@ -143,3 +143,13 @@ def _without_exponent(cell: str) -> str:
     if not match or len(match[2]) < int(match[3]):
         return cell
     return f"{match[1]}{match[2][: int(match[3])]}.{match[2][int(match[3]) :]}0"
+
+
+def one_spelling(labels: pl.Series, key: Callable[[str], str]) -> pl.Series:
+    """Labels with the same key all take the first one's spelling."""
+    first: dict[str, str] = {}
+    spelt = {
+        label: first.setdefault(key(label), label)
+        for label in labels.drop_nulls().unique(maintain_order=True)
+    }
+    return labels.replace_strict(spelt, default=None, return_dtype=pl.String)

@@ -10,7 +10,7 @@ from epitown.world.places import new_places
 from epitown.world.population import COMMUNAL
 from epitown.world.readers.flows import Flows
 from epitown.world.residents import Destinations, Residents
-from epitown.world.sampling import Ints
+from epitown.world.sampling import Ints, evenly_spaced
 from epitown.world.schooling import send_to_school
 from epitown.world.schools import SchoolPlanner
 from epitown.world.settings import WorldSettings
@@ -92,7 +92,7 @@ def _add_clinics(
 ) -> None:
     home_area = residents.area
     count = max(round(len(home_area) / settings.people_per_clinic), 1)
-    area = home_area[((np.arange(count) + 0.5) * len(home_area) / count).astype(int)]
+    area = evenly_spaced(home_area, count)
     made.add(
         new_places(PlaceKind.CLINIC, area, land.points(area, rng), np.full(count, len(home_area) // count))
     )

@@ -5,7 +5,7 @@ import polars as pl
 from scipy.spatial import KDTree
 
 from epitown.world.places import new_places
-from epitown.world.sampling import Floats, Ints
+from epitown.world.sampling import Floats, Ints, evenly_spaced
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
 from epitown.world.vocabulary import PlaceKind
@@ -22,7 +22,7 @@ def make_groups(
     """
     group, members = np.full(len(area), -1), np.flatnonzero(rng.random(len(area)) < settings.group_share)
     count = max(round(len(members) / settings.group_size_households), 1) * (len(members) > 1)
-    own_area = area[members[((np.arange(count) + 0.5) * len(members) / max(count, 1)).astype(int)]]
+    own_area = evenly_spaced(area[members], count)
     points = land.points(own_area, rng)
     if count:
         by_school = ~np.isnan(school[members, 0]) & (

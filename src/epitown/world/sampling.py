@@ -52,3 +52,8 @@ def choose_columns(weights: NDArray[Any], luck: Floats) -> Ints:
     running = np.cumsum(weights, axis=1)
     passed: Ints = (running <= luck[:, None] * running[:, -1:]).sum(axis=1)
     return passed.clip(max=weights.shape[1] - 1)
+
+
+def evenly_spaced(values: Ints, count: int) -> Ints:
+    """The middle one of each of so many equal stretches."""
+    return np.asarray(values[((np.arange(count) + 0.5) * len(values) / max(count, 1)).astype(int)])

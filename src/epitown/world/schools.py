@@ -16,7 +16,7 @@ from epitown.world.commuting import Commuting
 from epitown.world.fit import compared
 from epitown.world.places import new_places
 from epitown.world.readers.areas import Areas
-from epitown.world.sampling import Floats, Ints, choose_columns, rank_in_group
+from epitown.world.sampling import Floats, Ints, choose_columns, evenly_spaced, rank_in_group
 from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
 from epitown.world.vocabulary import PlaceKind, enum_of
@@ -105,7 +105,7 @@ class SchoolPlanner:
 
     def made_up(self, level: PlaceKind, pupils: Pupils, rng: np.random.Generator) -> pl.DataFrame:
         count = -(-len(pupils.area) // getattr(self.settings, f"{level.name.lower()}_size_people"))
-        area = pupils.area[((np.arange(count) + 0.5) * len(pupils.area) / max(count, 1)).astype(int)]
+        area = evenly_spaced(pupils.area, count)
         return new_places(level, area, self.land.points(area, rng))
 
     def filled(self, schools: pl.DataFrame, level: PlaceKind, pupils: Pupils) -> tuple[pl.DataFrame, Ints]:

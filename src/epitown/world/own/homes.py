@@ -4,21 +4,12 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import InputError, listed
+from epitown.files.table import one_spelling
 from epitown.files.text import id_key, name_key
 from epitown.world.population import COMMUNAL, Population
 from epitown.world.settings import WorldSettings
 from epitown.world.status import LAST_SCHOOL_AGE, RETIREMENT_AGE, SCHOOL_AGE
 from epitown.world.vocabulary import ADULT_AGE, MAX_AGE, HouseholdKind, Role, Status
-
-
-def tidy_labels(labels: pl.Series) -> pl.Series:
-    """Those that differ only in case or leading zeros all take the first spelling."""
-    first: dict[str, str] = {}
-    spelt = {
-        label: first.setdefault(id_key(label), label)
-        for label in labels.drop_nulls().unique(maintain_order=True)
-    }
-    return labels.replace_strict(spelt, default=None, return_dtype=pl.String)
 
 
 def _tell_of_near_namesakes(people: pl.DataFrame, name: str, notices: list[str]) -> None:
@@ -40,7 +31,7 @@ def _tell_of_near_namesakes(people: pl.DataFrame, name: str, notices: list[str])
 def complete(people: pl.DataFrame, name: str, rng: np.random.Generator, notices: list[str]) -> pl.DataFrame:
     """With no gap in area, town, sex or status, and with `dwelling`; in order of area, home and age."""
     people = people.with_columns(
-        tidy_labels(people[each])
+        one_spelling(people[each], id_key)
         for each in ("household", "residence", "area", "place", "classroom", "group")
     )
     _tell_of_near_namesakes(people, name, notices)

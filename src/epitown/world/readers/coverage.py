@@ -14,7 +14,7 @@ from epitown.files.dates import FIRST_YEAR
 from epitown.files.headers import year_of
 from epitown.files.paths import Source
 from epitown.files.shares import read_shares
-from epitown.files.table import NOT_KNOWN, Table
+from epitown.files.table import NOT_KNOWN, Table, one_spelling
 from epitown.files.tables import TableFile, one_row_a_year, year_columns
 from epitown.files.text import id_key, name_key
 
@@ -70,8 +70,8 @@ def read_coverage(
     by, when = _when(table, fixed, notices)
     rows = pl.DataFrame(
         {
-            "area": _one_spelling(table.optional(place)),
-            "school": _one_spelling(table.optional("school")),
+            "area": one_spelling(table.optional(place), _place_key),
+            "school": one_spelling(table.optional("school"), _place_key),
             by: when,
             **{
                 dose: read_shares(table, dose) if dose in table else np.full(len(table), np.nan)
@@ -89,13 +89,8 @@ def read_coverage(
     return rows, header, unknown + absent
 
 
-def _one_spelling(names: pl.Series) -> pl.Series:
-    first: dict[str, str] = {}
-    spelt = {
-        name: first.setdefault(name_key(id_key(name)), name)
-        for name in names.drop_nulls().unique(maintain_order=True)
-    }
-    return names.replace_strict(spelt, default=None, return_dtype=pl.String)
+def _place_key(name: str) -> str:
+    return name_key(id_key(name))
 
 
 def _with_columns(file: TableFile, own: ColumnMap, is_known: IsKnown, notices: list[str]) -> Table:
