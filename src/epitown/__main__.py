@@ -1,12 +1,15 @@
 """The `epitown` command's entry point."""
 
 import gc
+import os
 import sys
 
 
 def main() -> None:
     # Libraries make millions of objects as they load, and sweeping them costs a second of a short run.
     gc.set_threshold(200_000)
+    # Threads of BLAS spin for a while after each small product, on the cores that the runs need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from epitown.cli.main import execute
         from epitown.cli.simulating import USE_HELPERS

@@ -1,5 +1,6 @@
 """Tasks done in another process. Building a small town is mostly Python, which threads cannot share."""
 
+import gc
 import pickle
 import sys
 from collections.abc import Callable
@@ -38,6 +39,7 @@ class WorkerProcess:
 
 def _serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    gc.set_threshold(200_000)
     while True:
         task, cache = pickle.load(sys.stdin.buffer)  # which ends the process once its parent has gone
         try:

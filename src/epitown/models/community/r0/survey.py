@@ -45,7 +45,8 @@ def survey_contacts(model: Model, routine: Routine, contacts: int = _CONTACTS_TO
     work_each = len(prober.exposures(pilot, 1, whole_days=True).source) / len(pilot) + (
         prober.people / 10 if model.streets else 0
     )
-    respondents = prober.anybody(WEEK * max(int(contacts / (work_each + 10) / WEEK), 20))
+    # Everybody on each day of the week is a census, to which more days add little.
+    respondents = prober.anybody(WEEK * max(min(int(contacts / (work_each + 10) / WEEK), prober.people), 20))
     log = prober.exposures(respondents, 1, whole_days=True)
     pairs = log.source * prober.people + log["person"]
     meetings, _ = distinct(pairs * STEPS_PER_DAY + log["step"] % STEPS_PER_DAY)

@@ -17,6 +17,7 @@ from epitown.models.community.state import Model
 from epitown.world.world import World, content_hash
 
 _EXPOSURES_A_SOURCE = 12  # at most, unless R0 needs more. Such a probe tells most for its time
+_ROUGH_DOUBLINGS = 4  # of that, for the rough probe
 _SEED = 1
 # Probes depend only on their keys and are small, so every call in this process shares them.
 _PROBES = Memo()
@@ -103,9 +104,9 @@ class Transmission:
     def _solve(self, r0: float, precise: bool) -> float:
         """A rough probe costs little, and tells which precise one will do."""
         probed = self._probe_probabilities()
-        while len(probed) > 1 and (reached := self._curve(probed[0], False).offspring[-1]) < r0:
-            # Offspring rise more slowly than the probability, so none of those in between would do.
-            probed = [each for each in probed[1:] if each * reached >= probed[0] * r0 / 1.1] or [1.0]
+        rough = probed[min(_ROUGH_DOUBLINGS, len(probed) - 1)]
+        needed = min(self._curve(rough, False).probability_for(r0), 2 * rough, 1)
+        probed = [each for each in probed if each >= needed]
         for each in probed:
             if (found := self._curve(each, precise).probability_for(r0)) <= 1:
                 self._solved_with = each * precise
