@@ -152,12 +152,13 @@ def backtests() -> None:
         "Spartanburg, 2025": (epitown.build(**SPARTANBURG), county_cases("Spartanburg, South Carolina")),
         "Texas onsets": (west_texas(), onsets),
     }
-    tables = {
+    studies = {
         name: epitown.forecast(
             _PRESET, world=world, weeks=_WEEKS, backtest=True, runs=200, settings={"days": 1}, **data
-        ).tables["scores"]
+        )
         for name, (world, data) in outbreaks.items()
     }
+    tables = {name: pl.concat([own.tables["scores"], own.tables["parts"]]) for name, own in studies.items()}
     rows = []
     for name, table in (tables | {"All three": pl.concat(tables.values())}).items():
         ours, flat = (table.filter(model=each) for each in ("epitown", "flat"))
@@ -169,22 +170,26 @@ def backtests() -> None:
             [
                 name,
                 ours.height,
-                f"{ours['wis'].mean():.1f}",
                 f"{flat['wis'].mean():.1f}",
                 f"{ours['wis'].mean() / flat['wis'].mean():.2f}",
                 ", ".join(f"{each:.2f}" for each in ratios),
                 f"{ours['in_50'].mean():.0%}",
                 f"{ours['in_90'].mean():.0%}",
+                *(
+                    f"{own['wis'].mean() / flat['wis'].mean():.2f}; {own['in_90'].mean():.0%}"
+                    for own in (table.filter(model=each) for each in ("simulation", "statistical"))
+                ),
             ]
         )
     header = [
         "Outbreak",
         "Weeks scored",
-        "Score",
-        "Flat baseline",
-        "Ratio",
+        "Flat baseline's score",
+        "Ours over that",
         "At 1, 2, 3 and 4 weeks",
         "In 50%",
         "In 90%",
+        "Simulation alone: ratio; in 90%",
+        "Statistical alone",
     ]
     publish("validation.md", "backtests", header, rows)

@@ -10,7 +10,7 @@ from epitown.studies.sampling import Floats
 # The forecast hubs' 23.
 LEVELS = np.round([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99], 3)
 _DRAWS = 4000
-_YEAR_WEEKS, _NEAR_WEEKS = 365.25 / 7, 2
+YEAR_WEEKS, _NEAR_WEEKS = 365.25 / 7, 2
 
 
 def quantiles(samples: NDArray[Any]) -> Floats:
@@ -45,7 +45,7 @@ def seasonal_baseline(weeks: Floats, ahead: int) -> Floats | None:
     """Quantiles of the weeks at about that time in earlier years, if there are any. NaN is unknown."""
     columns = []
     for week in range(len(weeks), len(weeks) + ahead):
-        years = np.rint(week - _YEAR_WEEKS * np.arange(1, week / _YEAR_WEEKS + 1e-9)).astype(int)
+        years = np.rint(week - YEAR_WEEKS * np.arange(1, week / YEAR_WEEKS + 1e-9)).astype(int)
         near = (years[:, None] + np.arange(-_NEAR_WEEKS, _NEAR_WEEKS + 1)).ravel()
         counts = weeks[near[(near >= 0) & (near < len(weeks))]]
         if np.isnan(counts).all():

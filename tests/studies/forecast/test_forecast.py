@@ -149,6 +149,7 @@ def test_a_backtest_scores_what_each_date_knew_and_says_when_it_is_worse(school)
     scores = study.tables["scores"]
     assert scores.columns == ["reference_date", "horizon", "model", "wis", "in_50", "in_90"]
     assert set(scores["model"]) == {"epitown", "flat"} and set(scores["reference_date"]) == set(on(27, 48))
+    assert study.tables["parts"]["model"].value_counts()["count"].to_list() == [scores.height // 2] * 2
     assert "worse than the flat baseline" in dict(summarise(study).findings)["Backtest"]
     assert set(epitown.figures(study)) == {"weeks", "backtest"}
 
@@ -171,7 +172,7 @@ def test_dengue_goes_on_from_the_level_of_the_data():
         options={"control": epitown.load_scenario("dengue-cebu-2010", {"interventions": [control]})},
     )
     weeks, truth = study.tables["weeks"], weekly["cases"][28:32].to_numpy()
-    assert truth.min() > 20 and np.allclose(weeks["cases_median"], truth, rtol=0.35)
+    assert truth.min() > 20 and np.allclose(weeks["simulation_median"], truth, rtol=0.35)
     assert study.tables["options"]["averted_low"][1] > 0
 
 
@@ -224,5 +225,5 @@ def test_a_fast_epidemic_is_not_counted_twice(town):
         days = cases["onset_day"].drop_nulls().sort()
         day = days[len(days) // 3]
         study = forecast(town, line_list(days), preset, settings, today=on(day)[0], runs=40, weeks=1)
-        ratios.append(study.tables["weeks"]["cases_median"][0] / days.is_between(day + 1, day + 7).sum())
+        ratios.append(study.tables["weeks"]["simulation_median"][0] / days.is_between(day + 1, day + 7).sum())
     assert np.mean(ratios) == pytest.approx(1, abs=0.25)

@@ -14,11 +14,13 @@ from epitown.progress import progress_bar
 from epitown.running.world_cache import WorldCache
 from epitown.scenario.schema import Scenario
 from epitown.studies.arguments import arm_names, changes, date_argument, runner_for, world_for
+from epitown.studies.forecast.backtest import earlier_dates, run_backtest
 from epitown.studies.forecast.cases import ONSET, REPORT, CaseFile
 from epitown.studies.forecast.filtering import Filter
+from epitown.studies.forecast.question import Question
 from epitown.studies.forecast.report import forecast_report
 from epitown.studies.forecast.scenarios import BASE, resolve_base, with_options
-from epitown.studies.forecast.study import Question, earlier_dates, run_backtest, run_forecast
+from epitown.studies.forecast.study import run_forecast
 from epitown.studies.observed.counts import Reading
 from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World

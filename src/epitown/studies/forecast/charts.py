@@ -48,7 +48,7 @@ def _over_the_data(observed: pl.DataFrame) -> tuple[Figure, Axes]:
 def _fan(ax: Axes, forecast: pl.DataFrame, labelled: bool) -> None:
     at = {level: own["value"] for (level,), own in forecast.group_by("output_type_id")}
     dates = _middle(forecast["target_end_date"].unique(maintain_order=True))
-    for low, high, alpha, label in ((0.05, 0.95, 0.15, "90% of runs"), (0.25, 0.75, 0.3, "50% of runs")):
+    for low, high, alpha, label in ((0.05, 0.95, 0.15, "90% interval"), (0.25, 0.75, 0.3, "50% interval")):
         ax.fill_between(
             dates, at[low], at[high], color=BLUE, alpha=alpha, linewidth=0, label=label * labelled
         )

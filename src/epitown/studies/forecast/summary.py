@@ -25,11 +25,7 @@ _COSTS = {
 def summarise(study: Study) -> Summary:
     summary, tables, data = study.summary, study.tables, study.summary["observed"]
     findings = [("Ahead", _ahead(study)), ("The end", _end(study)), ("Today", _today(summary))]
-    sections = [
-        Section(
-            "Week by week", _week_rows(tables["weeks"]), "Medians, with the range of 90% of runs.", ("weeks",)
-        )
-    ]
+    sections = [Section("Week by week", _week_rows(tables["weeks"]), _about_the_weeks(summary), ("weeks",))]
     if tables["options"].height > 1:
         findings.append(("Options", _best(tables["options"])))
         sections.append(_options(study))
@@ -44,21 +40,23 @@ def summarise(study: Study) -> Summary:
     if "scores" in tables:
         findings.append(("Backtest", _backtest(tables["scores"])))
         sections.append(Section("Earlier forecasts", _score_rows(tables["scores"]), _SCORE, ("backtest",)))
+    if "parts" in tables:
+        sections.append(Section("Each part's score", _part_rows(tables["scores"], tables["parts"])))
     sections.append(Section("What the data changed", _setting_rows(tables["settings"]), brief=False))
     return Summary(
         f"{sentences.heading(study.scenario, summary['world'])}: a forecast from {_date(summary['today'])}",
         f"{summary['runs']:,} runs, each with the {counted(data['cases'], 'case')} of {data['file']}. Cases "
-        f"are reported ones, by date of {data['dated_by']}. Brackets hold 90% of runs.",
+        f"are reported ones, by date of {data['dated_by']}. Brackets hold a 90% prediction interval.",
         findings + [("Warning", line) for line in summary["warnings"]],
         sections,
         [
             "The scenario's interventions have been in force as it says, and go on."
             if study.scenario.interventions
             else "The scenario has no response. One that is under way shows only as lower transmission.",
-            "Transmission may go on drifting as it has, for ten weeks, and then stays where it is. No new "
+            "Transmission may go on drifting as it has. No new "
             "introduction is foreseen unless the scenario has imports.",
-            "On real outbreaks, forecasts beyond the first week have often been no better than carrying the "
-            "last count on. A backtest shows how they do on this one.",
+            "On real outbreaks, forecasts have not always beaten carrying the last count on. A backtest "
+            "shows how they do on this one.",
             *summary["world"]["assumptions"],
         ],
     )
@@ -75,10 +73,16 @@ def _band(row: Mapping[str, Any], prefix: str = "", show: Callable[[float], str]
 
 
 def _ahead(study: Study) -> str:
-    summary, base = study.summary, study.tables["options"].row(0, named=True)
+    summary = study.summary
+    # A forecast that was stored without a statistical part has no total of its own.
+    total = (
+        _band(summary["in_all"])
+        if "in_all" in summary
+        else _band(study.tables["options"].row(0, named=True), "future_cases_")
+    )
     return (
         f"{_band(summary['in_weeks'])} more cases in the next {counted(summary['weeks'], 'week')}, and "
-        f"{_band(base, 'future_cases_')} by {_date(summary['last_day'])}."
+        f"{total} by {_date(summary['last_day'])}."
     )
 
 
@@ -119,8 +123,21 @@ def _best(options: pl.DataFrame) -> str:
 
 def _week_rows(weeks: pl.DataFrame) -> Rows:
     counts = [name for name in ("cases", "admissions") if f"{name}_median" in weeks]
-    return [["Week to", *map(str.capitalize, counts), "Chance it is over"]] + [
-        [_date(row["end"]), *(_band(row, f"{name}_") for name in counts), percent(row["chance_over"])]
+    parts = [name for name in ("simulation", "statistical") if f"{name}_median" in weeks]
+    return [
+        [
+            "Week to",
+            *map(str.capitalize, counts),
+            "Chance it is over",
+            *(f"{name.capitalize()} alone" for name in parts),
+        ]
+    ] + [
+        [
+            _date(row["end"]),
+            *(_band(row, f"{name}_") for name in counts),
+            percent(row["chance_over"]),
+            *(f"{row[f'{name}_median']:,.0f}" for name in parts),
+        ]
         for row in weeks.iter_rows(named=True)
     ]
 
@@ -146,8 +163,9 @@ def _options(study: Study) -> Section:
     return Section(
         "The options",
         rows,
-        f"{described}Each acts from tomorrow, on the same runs as the base. Figures are means from tomorrow "
-        f"to {_date(study.summary['last_day'])}, and brackets hold a 95% interval of the mean.",
+        f"{described}Each acts from tomorrow, on the same runs as the base. Figures are the simulation's own "
+        f"means, from tomorrow to {_date(study.summary['last_day'])}, and brackets hold a 95% interval of "
+        "the mean.",
     )
 
 
@@ -211,3 +229,23 @@ def _score_rows(scores: pl.DataFrame) -> Rows:
             ]
         )
     return rows
+
+
+def _part_rows(scores: pl.DataFrame, parts: pl.DataFrame) -> Rows:
+    names = {"epitown": "The mixture", "simulation": "Simulation alone", "statistical": "Statistical alone"}
+    means = pl.concat([scores.filter(model="epitown"), parts]).group_by("model", maintain_order=True).mean()
+    return [["Forecast", "Score", "In 50% band", "In 90% band"]] + [
+        [names[row["model"]], amount(row["wis"]), percent(row["in_50"]), percent(row["in_90"])]
+        for row in means.iter_rows(named=True)
+    ]
+
+
+def _about_the_weeks(summary: dict[str, Any]) -> str:
+    weight = summary.get("statistical_weight")
+    mixed = (
+        " Cases mix the simulation with a statistical forecast from the counts alone, whose weight is "
+        f"{weight:.0%}."
+        if weight
+        else ""
+    )
+    return f"Medians, with 90% prediction intervals.{mixed}"

@@ -12,6 +12,7 @@ from epitown.results.intervals import independent, mean_interval
 from epitown.scenario.schema import Scenario
 from epitown.studies.forecast.filtering import States
 from epitown.studies.forecast.histories import Starts
+from epitown.studies.forecast.mixture import Mixture
 from epitown.studies.sampling import Floats
 from epitown.studies.scoring import LEVELS, at_level, quantiles
 from epitown.world.world import World
@@ -27,14 +28,6 @@ _COSTS = (
     "cost",
     "qalys_lost",
 )
-
-
-def weekly_cases(runs: pl.DataFrame, states: States, seed: int) -> Floats:
-    """Runs by weeks, with the noise that the data have shown."""
-    cases, spread = runs["cases"].to_numpy(), states.noise[:, None] ** 2
-    return np.asarray(
-        np.rint(cases * np.random.default_rng([seed, 3]).gamma(1 / spread, spread, cases.shape))
-    )
 
 
 def hub_table(forecast: Floats, today: datetime.date, location: str) -> pl.DataFrame:
@@ -62,10 +55,10 @@ def band(values: NDArray[Any]) -> dict[str, float]:
     return {name: float(at_level(quantiles(values), level)) for name, level in _BAND.items()}
 
 
-def weeks_table(runs: pl.DataFrame, forecast: Floats, today: datetime.date, day: int) -> pl.DataFrame:
+def weeks_table(runs: pl.DataFrame, mixture: Mixture, today: datetime.date, day: int) -> pl.DataFrame:
     """`day` is today's number."""
-    horizon = np.arange(1, forecast.shape[1] + 1)
-    ends, bands = np.datetime64(today) + 7 * horizon, {"cases": forecast}
+    horizon = np.arange(1, mixture.mixed.shape[1] + 1)
+    ends, bands = np.datetime64(today) + 7 * horizon, {"cases": mixture.mixed}
     if "admissions" in runs:
         bands["admissions"] = quantiles(runs["admissions"].to_numpy())
     return pl.DataFrame(
@@ -76,14 +69,20 @@ def weeks_table(runs: pl.DataFrame, forecast: Floats, today: datetime.date, day:
             for end, level in _BAND.items()
         }
         | {"chance_over": (runs["last_day"].to_numpy()[:, None] <= day + 7 * horizon).mean(axis=0)}
+        | {
+            f"{name}_{end}": at_level(own, level)
+            for name, own in mixture.parts.items()
+            for end, level in _BAND.items()
+        }
     )
 
 
-def with_admissions_drawn(runs: pl.DataFrame, scenario: Scenario) -> pl.DataFrame:
+def with_admissions_drawn(runs: pl.DataFrame, mixture: Mixture, scenario: Scenario) -> pl.DataFrame:
     """A run has their expected number, and a hospital must plan for whole ones."""
     if scenario.severity.hospital_chance is None:
         return runs.drop("admissions")
-    drawn = np.random.default_rng([scenario.seed, 4]).poisson(runs["admissions"].to_numpy())
+    in_step = (mixture.by_run + 1) / (runs["cases"].to_numpy() + 1)
+    drawn = np.random.default_rng([scenario.seed, 4]).poisson(runs["admissions"].to_numpy() * in_step)
     return runs.with_columns(pl.Series("admissions", drawn))
 
 

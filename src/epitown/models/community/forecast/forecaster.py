@@ -51,11 +51,29 @@ class CommunityForecaster:
         return match_cases(self._simulation.world, cases, self._simulation.introductions.eligible, notices)
 
     def player(self, past: Past, replaced: tuple[int, ...]) -> Callable[[History], Outlook]:
-        return _Player(self._simulation, self._leads, past, replaced)
+        return _Player(self._simulation, self._leads, self._people, past, replaced)
+
+    @cached_property
+    def _people(self) -> tuple[Array, Array, Array]:
+        """Each one's age, school or -1, and area."""
+        world = self._simulation.world
+        place, is_school = (
+            world.people["place"].fill_null(-1).to_numpy(),
+            world.places["kind"].is_in(SCHOOL_KINDS),
+        )
+        school = np.where(np.append(is_school, False)[place], place, -1)
+        return world.people["age"].to_numpy(), school, world.home_area()
 
 
 class _Player:
-    def __init__(self, simulation: Simulation, leads: Array, past: Past, replaced: tuple[int, ...]) -> None:
+    def __init__(
+        self,
+        simulation: Simulation,
+        leads: Array,
+        people: tuple[Array, Array, Array],
+        past: Past,
+        replaced: tuple[int, ...],
+    ) -> None:
         world, introductions = simulation.world, simulation.introductions
         assert simulation.plan is not None
         self._scenario, self._leads, self._past = simulation.scenario, leads, past
@@ -66,7 +84,7 @@ class _Player:
         self._introductions = introductions._replace(
             index_cases=0, last_import_day=max(introductions.last_import_day, past.today)
         )
-        self._risks, self._world = risks_by_age(self._scenario), world
+        self._risks, self._people = risks_by_age(self._scenario), people
         named = past.people.cases["person"]
         self._reserved = np.zeros(world.people.height, bool)
         self._reserved[named[named != ANYBODY]] = True
@@ -126,14 +144,6 @@ class _Player:
             np.zeros(1, TALLY),
         )
 
-    @cached_property
-    def _people(self) -> tuple[Array, Array, Array]:
-        """Each one's age, school or -1, and area."""
-        people, is_school = self._world.people, self._world.places["kind"].is_in(SCHOOL_KINDS).to_numpy()
-        place = people["place"].fill_null(-1).to_numpy()
-        school = np.where(np.append(is_school, False)[place], place, -1)
-        return people["age"].to_numpy(), school, self._world.home_area()
-
     def _with_future(self, outlook: Outlook, evidence: Evidence, run: Any) -> Outlook:
         log, days, (ages, schools, areas) = self._state.log[: run["cases"]], self._scenario.days, self._people
         person, infected, onset = log["person"], log["step"] // STEPS_PER_DAY, log["onset"] // STEPS_PER_DAY
@@ -142,10 +152,9 @@ class _Player:
         later, reported = is_new & (onset > evidence.today), is_new & log["reported"]
         risks = {name: risk[ages[person[later]]] for name, risk in self._risks.items()}
         row, to_come = self._state.response.outcomes[0], person[later & reported]
-        counts = {name: risk.sum() for name, risk in risks.items()} | response_counts(row, self._scenario)
-        counts = {
-            name: count for name, count in counts.items() if evidence.counts_absence or "_days_" not in name
-        }
+        counts = {name: risk.sum() for name, risk in risks.items()} | response_counts(
+            row, self._scenario, evidence.counts_absence
+        )
         return outlook._replace(
             infections=np.bincount(infected, minlength=days)[:days],
             reports=np.bincount(onset[reported], minlength=days),

@@ -25,16 +25,18 @@ def burdens(batch: RunLog, ages: Array, scenario: CommunitySettings, ill_by_age:
     return np.column_stack([np.bincount(run, each, len(batch.runs)) for each in weights]).astype(float)
 
 
-def response_counts(outcomes: Array, scenario: CommunitySettings) -> dict[str, Array]:
+def response_counts(
+    outcomes: Array, scenario: CommunitySettings, with_absence: bool = True
+) -> dict[str, Array]:
     """Of one run, or of each."""
     school, work = (
         last + 1 - first for first, last in (scenario.routine.school_steps, scenario.routine.work_steps)
     )
-    return {
-        "doses": outcomes[..., records.DOSES].copy(),
+    absence = {
         "school_days_lost": outcomes[..., records.SCHOOL_STEPS_LOST] / school,
         "work_days_lost": outcomes[..., records.WORK_STEPS_LOST] / work,
     }
+    return {"doses": outcomes[..., records.DOSES].copy()} | (absence if with_absence else {})
 
 
 def outcome_columns(burden: Array, outcomes: Array, scenario: CommunitySettings) -> pl.DataFrame:
