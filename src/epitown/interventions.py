@@ -14,6 +14,7 @@ from epitown.settings.interventions import (
     VectorControl,
     When,
     Whom,
+    Wolbachia,
 )
 
 __all__ = [
@@ -30,4 +31,5 @@ __all__ = [
     "VectorControl",
     "When",
     "Whom",
+    "Wolbachia",
 ]

@@ -21,6 +21,7 @@ Control = dict[str, Any]
 _NOT_OFFERED = (
     "countries",
     "description",
+    "caution",
     "model",
     "world",
     "world_digest",

@@ -71,7 +71,7 @@ def _view(results: Results) -> dict[str, Any]:
     return {
         "model": results.scenario.model,
         "title": text.title,
-        "lead": f"{text.warning} {text.lead}".strip(),
+        "lead": " ".join(filter(None, (results.scenario.caution, text.warning, text.lead))),
         "findings": text.findings,
         "assumptions": text.assumptions,
         "third_chart": hints_for(results.scenario.model).third_chart,

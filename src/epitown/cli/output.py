@@ -32,8 +32,8 @@ def show_world(world: World) -> None:
 def show_summary(report: Report) -> None:
     summary = report.summary
     print(summary.title)
-    if summary.warning:
-        print(_wrapped(summary.warning, ""))
+    if report.warning:
+        print(_wrapped(report.warning, ""))
     print(_wrapped(summary.lead, ""), end="\n\n")
     for section in summary.sections:
         if section.rows and section.brief:

@@ -17,6 +17,7 @@ from epitown.reporting.report import Chart, Report
 from epitown.reporting.summary import Section, Summary
 from epitown.reporting.trace import describe_trace
 from epitown.results.chains import trace_person
+from epitown.results.forecasting import DailyCounts
 from epitown.results.notices import about_unfinished_runs
 from epitown.results.prepared import Prepared
 from epitown.results.results import Results
@@ -59,6 +60,7 @@ class ModelDefinition(ABC, Generic[Own]):
     measures: tuple[str, ...] = ()  # the kinds of intervention that it can represent
     optional_keys: tuple[str, ...] = ()  # common settings that it uses, and some other model does not
     replaces: Mapping[str, tuple[str, ...]] = MappingProxyType({})  # giving a key drops these inherited ones
+    has_serotypes: bool = False  # so that a vaccine's effect can depend on past infection
     population_key: str | None = None  # the number of people, where it makes its own
 
     @property
@@ -129,6 +131,20 @@ class ModelDefinition(ABC, Generic[Own]):
     def symptomatic_columns(self, scenario: Own, /) -> tuple[str, ...]:
         """Those of `series` that count people with symptoms."""
         return tuple(stage.name for stage in scenario.disease.stages if stage.symptomatic)
+
+    def for_forecast(
+        self,
+        scenario: Own,
+        counts: DailyCounts,
+        prepare: Callable[[Own], Prepared[Own]],
+        notices: list[str],
+        /,
+    ) -> tuple[Own, int | None]:
+        """The scenario as it was known on the last day of the counts, with what it learns from past years.
+
+        If that stands in for the older counts, the number says how many of the latest days the runs need.
+        """
+        return scenario, None
 
     # Reporting it.
 

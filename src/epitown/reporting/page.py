@@ -1,6 +1,7 @@
 """The report: one HTML page that needs no network."""
 
 import base64
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -27,7 +28,7 @@ def render_page(report: Report) -> str:
         else environment.get_template("summary.html")
     )
     content = {
-        "text": report.summary,
+        "text": replace(report.summary, warning=report.warning),
         "summary": report.subject.summary,
         "world": report.subject.summary.get("world"),
         # Without paths: they belong to one machine, and a report is made to be passed on.

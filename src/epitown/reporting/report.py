@@ -28,6 +28,10 @@ class Report:
     template: Path | None = None  # by default, the summary's sections in order
     context: Mapping[str, Any] = field(default_factory=dict)  # for the template
 
+    @property
+    def warning(self) -> str:
+        return f"{self.scenario.caution} {self.summary.warning}".strip()
+
 
 class Picture(NamedTuple):
     title: str

@@ -1,5 +1,6 @@
 """What a forecast needs of a model. Days are counted from the scenario's start."""
 
+import datetime
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
@@ -24,6 +25,12 @@ class Timing(NamedTuple):
     lag: float  # from a change in transmission to the onsets that show it
     run_in: float  # after the first onset, in which cases have no known source
     checked: float  # before today, in which a run makes its own unreported cases and is weighted by its fit
+    persistence: float = 1.0  # the share of a departure from the scenario's transmission that lasts a week
+
+
+class DailyCounts(NamedTuple):
+    cases: Array  # NaN where it is unknown
+    last: datetime.date
 
 
 class Past(NamedTuple):
@@ -65,6 +72,7 @@ class Outlook(NamedTuple):
 class Forecaster(Protocol):
     timing: Timing
     reported_share: float  # of infections, as far as is known before any run
+    pilot_runs: int  # enough to tell the cases that it expects, from the same sources
 
     def match(self, cases: pl.DataFrame, notices: list[str]) -> Any:
         """Who each case may be, from its `PERSONAL_COLUMNS`."""

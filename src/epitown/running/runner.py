@@ -30,7 +30,7 @@ from epitown.version import source_digest
 
 BATCHES_A_SECOND = 25
 _POLL_SECONDS = 0.1  # with Polars loaded, Ctrl-C does not wake a wait that has no timeout
-_NO_EFFECT_ON_RUNS = {"world", "description"}
+_NO_EFFECT_ON_RUNS = {"world", "description", "caution"}
 
 # Plays as many of the runs as fit in the seconds, and asks now and then whether to give up.
 Play = Callable[[range, float, WorldCache, Callable[[], bool]], Batch]

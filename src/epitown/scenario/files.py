@@ -243,7 +243,7 @@ def _apply(layer: Layer, values: dict[str, Any]) -> None:
         assign(values, key, copy.deepcopy(value), layer.origin)
         for cleared in set(_REPLACES.get(key, ())) - layer.values.keys():
             table, name = cleared.split(".")
-            values[table].pop(name, None)
+            values.get(table, {}).pop(name, None)
     if values.get("countries") and "countries" not in layer.values:
         values["countries"] = _without(values["countries"], layer.values)
     for key in layer.values:

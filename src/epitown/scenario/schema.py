@@ -6,6 +6,7 @@ from pydantic import create_model, model_validator
 
 from epitown.scenario.registry import MODELS, model_of
 from epitown.settings.common import CommonSettings
+from epitown.settings.interventions import Vaccinate
 
 if TYPE_CHECKING:  # a type checker cannot find the models for itself
     from epitown.models.community.settings import CommunitySettings
@@ -34,6 +35,14 @@ class Scenario(_EveryModel):
             if measure.kind not in model.measures:
                 fix = f"use one of {', '.join(model.measures)}" if model.measures else "remove it"
                 raise ValueError(f"{name}: the {self.model} model has no '{measure.kind}'; {fix}")
+            if (
+                isinstance(measure, Vaccinate)
+                and measure.depends_on_past_infection
+                and not model.has_serotypes
+            ):
+                raise ValueError(
+                    f"{name}: seronegative_effectiveness and acts_as_infection are for dengue; leave them out"
+                )
         model.check(self)
         return self
 

@@ -55,6 +55,7 @@ class CommonSettings(Settings):
     """Each model's settings class adds its own tables to these."""
 
     description: str = ""
+    caution: str = ""
     model: str
     world: str | None = None
     world_digest: str | None = None

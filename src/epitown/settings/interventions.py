@@ -108,6 +108,12 @@ class Vaccinate(Measure):
     waning_mean_days: Annotated[float, Field(gt=0)] | None = None
     post_exposure_window_days: NonNegative = 0.0
     post_exposure_effectiveness: Chance = 0.0
+    seronegative_effectiveness: Chance | None = None
+    acts_as_infection: bool = False
+
+    @property
+    def depends_on_past_infection(self) -> bool:
+        return self.seronegative_effectiveness is not None or self.acts_as_infection
 
     @model_validator(mode="after")
     def _prophylaxis(self) -> Self:
@@ -203,6 +209,15 @@ class Repellent(Restriction):
     factor: Chance
 
 
+class Wolbachia(Restriction):
+    """Releases of carriers, after which it spreads or dies out. Coverage is the share of the city."""
+
+    kind: Literal["wolbachia"] = "wolbachia"
+    released_per_person: Annotated[float, Field(gt=0, le=100)] = 0.5
+    factor: Chance = 0.3
+    fitness_cost: Annotated[float, Field(ge=0, lt=1)] = 0.25
+
+
 class Antibiotics(Measure):
     """One course, which ends any infection that they have when it starts."""
 
@@ -243,6 +258,7 @@ Intervention = Annotated[
     | Gathering
     | VectorControl
     | Repellent
+    | Wolbachia
     | Antibiotics,
     Field(discriminator="kind"),
 ]

@@ -3,9 +3,10 @@
 import numpy as np
 
 from epitown.engine.log import NEVER
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.kernels import Array
 from epitown.models.rooms.layout import Layout
-from epitown.models.rooms.records import AWAY, DAYS_PER_YEAR, HEALTH, NOT_DUE, PERSON, Role
+from epitown.models.rooms.records import AWAY, HEALTH, NOT_DUE, PERSON, Role
 from epitown.models.rooms.settings import Daycare, Vaccine, minutes
 
 DAYS_PER_MONTH = DAYS_PER_YEAR / 12

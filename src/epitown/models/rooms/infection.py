@@ -2,12 +2,13 @@
 
 from epitown.engine.keyed import Key, Purpose, derive, failures, trial_scale, uniform
 from epitown.engine.log import NEVER
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.engine.stages import FIRST_STAGE, UNINFECTED, next_stage, stage_length
 from epitown.kernels import Array
 from epitown.kernels.entry import kernel
 from epitown.kernels.pieces import called, inline
 from epitown.models.rooms.locations import position, room_of
-from epitown.models.rooms.records import DAYS_PER_YEAR, MINUTES_PER_DAY, NOT_DUE, Model, Outcome, State
+from epitown.models.rooms.records import MINUTES_PER_DAY, NOT_DUE, Model, Outcome, State
 
 
 @kernel

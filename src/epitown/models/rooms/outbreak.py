@@ -10,11 +10,12 @@ import polars as pl
 from epitown.engine.calendar import DayKind
 from epitown.engine.log import NEVER
 from epitown.engine.rosters import make_rosters
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.kernels import Array
 from epitown.models.rooms.families import dose_days, make_people
 from epitown.models.rooms.infection import infect_index_cases, live
 from epitown.models.rooms.locations import locate_everybody
-from epitown.models.rooms.records import CHALLENGE, DAYS_PER_YEAR, MINUTES_PER_DAY, NOT_DUE, WALK, Role, State
+from epitown.models.rooms.records import CHALLENGE, MINUTES_PER_DAY, NOT_DUE, WALK, Role, State
 from epitown.models.rooms.response import (
     MeasureDraws,
     boosters,

@@ -10,7 +10,6 @@ from epitown.engine.stages import Course
 from epitown.kernels import Array
 
 MINUTES_PER_DAY = 1440
-DAYS_PER_YEAR = 365.25
 NOT_DUE = 2**31 - 1
 ON_THE_ROAD, AWAY = -1, -2  # in place of a room. Staff have no home here
 

@@ -1,6 +1,6 @@
 """People and mosquitoes in a city. The engine moves counts, and individuals are assigned afterwards."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from types import MappingProxyType
 
@@ -15,6 +15,7 @@ from epitown.models.vector.report.trace import describe_chain
 from epitown.models.vector.settings import MOST_PER_PERSON, VectorSettings
 from epitown.models.vector.tables.chains import trace_through_mosquitoes
 from epitown.reporting.report import Chart
+from epitown.results.forecasting import DailyCounts
 from epitown.results.notices import runs_with
 from epitown.results.prepared import Prepared
 from epitown.results.results import Results
@@ -25,16 +26,23 @@ from epitown.world.world import World
 class VectorModel(ModelDefinition[VectorSettings]):
     name = "vector"
     settings = VectorSettings
-    measures = ("vector_control", "repellent", "vaccinate")
+    measures = ("vector_control", "repellent", "vaccinate", "wolbachia")
     optional_keys = ("index.share",)
     replaces = MappingProxyType(
         {
             "index.cases": ("index.share",),
             "population.file": ("population.people", "population.name"),
             "population.age_bands": ("population.file", "population.name"),
+            "mosquitoes.weather_file": ("mosquitoes.monthly_factors",),
+            "immunity.share": (
+                "immunity.share_by_age",
+                "serotypes.force_of_infection",
+                "serotypes.recent_forces",
+            ),
         }
     )
     population_key = "population.people"
+    has_serotypes = True
     always_reports = True
     reporting_keys = ("symptoms.reported",)
     r0_figures = MappingProxyType(
@@ -58,18 +66,32 @@ class VectorModel(ModelDefinition[VectorSettings]):
     def read_input(self, key: str, path: Path, scenario: VectorSettings, world: World | None) -> Input:
         from epitown.models.vector.readers.abundance import read_abundance
         from epitown.models.vector.readers.age_sex import read_age_sex
+        from epitown.models.vector.readers.weather import read_weather
 
         own = ColumnMap.of(column_map(scenario, key), column_map_key(scenario, key))
         if key == "population.file":
             return read_age_sex(path, own)
+        if key == "mosquitoes.weather_file":
+            return read_weather(path, own)
         return read_abundance(path, own, MOST_PER_PERSON)
 
     def prepare(self, scenario: VectorSettings, resources: Resources) -> Prepared[VectorSettings]:
         from epitown.models.vector.prepared import Vector
         from epitown.models.vector.simulation import prepare
 
-        tables = resources.inputs.get("population.file"), resources.inputs.get("mosquitoes.ratio_file")
-        return Vector(prepare(resources.world, scenario, *tables, resources.memo))
+        return Vector(prepare(resources.world, scenario, resources.inputs, resources.memo))
+
+    def for_forecast(
+        self,
+        scenario: VectorSettings,
+        counts: DailyCounts,
+        prepare: Callable[[VectorSettings], Prepared[VectorSettings]],
+        notices: list[str],
+        /,
+    ) -> tuple[VectorSettings, int | None]:
+        from epitown.models.vector.past_years import with_past_years
+
+        return with_past_years(scenario, counts, prepare, notices)
 
     def notices_about_runs(self, scenario: VectorSettings, runs: pl.DataFrame, /) -> list[str]:
         """Dengue is meant to outlast a run, so that needs no notice."""
@@ -78,7 +100,7 @@ class VectorModel(ModelDefinition[VectorSettings]):
         return [notice] if unplaced else []
 
     def pairing_notice(self, name: str, arm: VectorSettings, base: VectorSettings, /) -> str | None:
-        from epitown.models.vector.assembly import counts_alike
+        from epitown.models.vector.groups import counts_alike
 
         if counts_alike(arm, base):
             return None

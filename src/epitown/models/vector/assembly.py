@@ -2,70 +2,91 @@
 
 from graphlib import TopologicalSorter
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from epitown.engine.counts import hazards
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.engine.stages import make_course
 from epitown.errors import InputError
 from epitown.kernels import Array
 from epitown.models.vector.biting import make_biting
+from epitown.models.vector.groups import first_ages, group_sizes, immune_shares
+from epitown.models.vector.life_table import make_turnover
 from epitown.models.vector.population import City
-from epitown.models.vector.records import MEASURE, PROTECTED, Action, Humans, Model, Vectors
-from epitown.models.vector.settings import VectorSettings
+from epitown.models.vector.records import (
+    MEASURE,
+    PROTECTED,
+    RANKS,
+    UNPROTECTED,
+    WEATHER,
+    Action,
+    Humans,
+    Model,
+    Turnover,
+    Vectors,
+)
+from epitown.models.vector.settings import MOST_PEOPLE, VectorSettings
+from epitown.models.vector.weather import Weather, thermal_factors
 from epitown.settings.disease import Disease
-from epitown.settings.interventions import Measure, Repellent, Vaccinate, VectorControl
-from epitown.world.vocabulary import MAX_AGE
+from epitown.settings.interventions import Measure, Repellent, Vaccinate, VectorControl, Wolbachia
 
-AGE_BANDS = (0, 5, 10, 15, 20, 30, 45, 65)
 _FOR_EVER = 100_000  # days
 
 
-def first_ages(scenario: VectorSettings) -> Array:
-    """Where each age band starts: those of the report, cut wherever a measure's target ends."""
-    cuts = [
-        month // 12
-        for each in scenario.interventions
-        for month in (each.whom.months[0], each.whom.months[1] + 1)
-    ]
-    return np.unique([age for age in (*AGE_BANDS, *cuts) if age <= MAX_AGE])
-
-
-def counts_alike(one: VectorSettings, other: VectorSettings) -> bool:
-    """Luck is drawn for each group of people, so two scenarios share it only if they have the same groups."""
-    repellents = [
-        [(each.whom, each.coverage * each.adherence) for each in measures if isinstance(each, Repellent)]
-        for measures in (one.interventions, other.interventions)
-    ]
-    return repellents[0] == repellents[1] and np.array_equal(first_ages(one), first_ages(other))
-
-
-def assemble(city: City, scenario: VectorSettings, ratios: Array) -> Model:
-    firsts = first_ages(scenario)
-    groups = np.add.reduceat(city.counts, firsts, axis=1).ravel()
+def assemble(
+    city: City, scenario: VectorSettings, ratios: Array, weather: Weather | None
+) -> tuple[Model, Array]:
+    """And the expected number of people on each day."""
+    groups = group_sizes(city, scenario)
+    turnover, people = make_turnover(groups, scenario)
     measures = np.zeros(len(scenario.interventions), MEASURE)
-    eligible = np.zeros((len(measures), len(groups)), bool)
+    eligible = np.zeros((len(measures), len(groups), 2), np.int64)
     slots = dict.fromkeys(Action, 0)
     for number, (name, measure) in enumerate(scenario.named_interventions().items()):
-        youngest, oldest = measure.whom.months
-        eligible[number] = np.tile((youngest <= 12 * firsts) & (12 * firsts <= oldest), 2)
-        if not (people := int(groups[eligible[number]].sum())):
+        eligible[number] = days = _eligible_days(measure, scenario, turnover)
+        if not (reached := int(groups[(days[:, 0] <= 0) & (days[:, 1] > 0)].sum())):
             raise InputError(f"{name} is for nobody in {city.about['name']}. Widen its ages.")
         action = Action[measure.kind.upper()]
         for key, value in (
-            _record(measure, scenario, people) | {"action": action, "slot": slots[action]}
+            _record(measure, scenario, reached) | {"action": action, "slot": slots[action]}
         ).items():
             measures[number][key] = value
         slots[action] += 1
-    let_through = measures["factor"][measures["action"] == Action.VACCINATE][::-1]
-    susceptibility = [
-        np.prod(let_through[np.equal(digits, PROTECTED)])
-        for digits in product(range(3), repeat=len(let_through))
-    ]
-    humans, vectors = _humans(scenario, groups), _vectors(scenario, ratios, city.people)
-    return Model(
-        humans, vectors, measures, eligible, np.array(susceptibility, float), 2 ** slots[Action.REPELLENT]
+    vaccines = [each for each in reversed(scenario.interventions) if isinstance(each, Vaccinate)]
+    doses = np.array(list(product(range(3), repeat=len(vaccines))))
+    let_through = np.reshape(
+        [1 - _effects(each) if each.effect == "leaky" else (0, 0) for each in vaccines], (-1, 2)
     )
+    model = Model(
+        _humans(scenario, groups, immune_shares(city, scenario)),
+        _vectors(scenario, ratios * people, weather, city.people),
+        measures,
+        eligible,
+        np.where(doses == PROTECTED, let_through.T[:, None], 1.0).prod(axis=2),
+        ((doses != UNPROTECTED) & np.array([each.acts_as_infection for each in vaccines], bool)).any(axis=1),
+        2 ** slots[Action.REPELLENT],
+        turnover,
+    )
+    return model, people
+
+
+def _eligible_days(measure: Measure, scenario: VectorSettings, turnover: Turnover) -> Array:
+    youngest, oldest = measure.whom.months
+    if not scenario.demography.is_open:
+        ages = np.tile(12 * first_ages(scenario), 2)
+        return np.outer((youngest <= ages) & (ages <= oldest), [0, _FOR_EVER])
+    # A cohort is reached whole, so not before its last birth.
+    years = np.array([max(youngest / 12, 0.5), (oldest + 1) / 12])
+    days = np.ceil(turnover.born[:, None] + years * DAYS_PER_YEAR - 1e-6)
+    return np.asarray(np.where([False, oldest < 12], days[:, :1] + 365, days), np.int64)
+
+
+def _effects(vaccine: Vaccinate) -> Array:
+    """In those who have never been infected, and in the rest."""
+    own = vaccine.seronegative_effectiveness
+    return np.array([vaccine.effectiveness if own is None else own, vaccine.effectiveness], float)
 
 
 def whole_days(least: float, most: float) -> Array:
@@ -85,7 +106,7 @@ def stage_lengths(disease: Disease) -> Array:
     return np.array([np.pad(row, (0, longest - len(row))) for row in rows])
 
 
-def _humans(scenario: VectorSettings, groups: Array) -> Humans:
+def _humans(scenario: VectorSettings, groups: Array, immune: Array) -> Humans:
     disease, symptoms, serotypes, index = (
         scenario.disease,
         scenario.symptoms,
@@ -108,19 +129,22 @@ def _humans(scenario: VectorSettings, groups: Array) -> Humans:
         raise InputError(f"index.cases = {cases:,} is more than the {people:,} people. Ask for fewer.")
     mix = np.array(list(symptoms.forms.model_dump().values()))
     second = mix * [1, *[serotypes.second_severe_factor] * 2]
-    mixes = np.array([mix, second if second.any() else [1, 0, 0]])
-    forms = np.column_stack(
-        [
-            [1 - symptoms.share] * 2,
-            symptoms.share * mixes / mixes.sum(axis=1, keepdims=True),
-        ]
+    mixes = np.array([mix, second if second.any() else [1, 0, 0], mix])
+    factors = [1, serotypes.second_symptom_factor, serotypes.later_symptom_factor]
+    ill = np.minimum(symptoms.share * np.array(factors if serotypes.count > 1 else [1] * RANKS), 1)
+    forms = np.column_stack([1 - ill, ill[:, None] * mixes / mixes.sum(axis=1, keepdims=True)])
+    # Deaths spare those under cross-protection until it ends, and so everybody who is still infected.
+    rest = (
+        serotypes.cross_protection_days
+        if serotypes.count > 1
+        else (longest + 1) * scenario.demography.is_open
     )
     imports = np.array([(date - scenario.start).days for date in scenario.imports.dates], np.int64)
-    immunity, even = scenario.immunity, [1] * serotypes.count
+    even = [1] * serotypes.count
     return Humans(
         groups=groups,
         people=people,
-        immune_share=float({"share": immunity.share or 0, "all": 1}.get(immunity.mode, 0)),
+        immune_shares=immune,
         transmission=float(disease.transmission_probability or 0),
         infectiousness=np.array(course.stages["infectiousness"]),
         lengths=hazards(lengths),
@@ -132,7 +156,7 @@ def _humans(scenario: VectorSettings, groups: Array) -> Humans:
         import_rate=scenario.imports.cases_per_day,
         imports_on_day=np.bincount(imports, minlength=scenario.days),
         serotypes=hazards(np.array([serotypes.at_start or even, serotypes.imported or even])),
-        cross_protection=serotypes.cross_protection_days * (serotypes.count > 1),
+        cross_protection=int(rest),
         forms=hazards(forms),
         reporting=np.array([0, *symptoms.reported.model_dump().values()]) * scenario.detection.share,
         onsets=hazards(whole_days(*symptoms.onset_days)),
@@ -141,12 +165,18 @@ def _humans(scenario: VectorSettings, groups: Array) -> Humans:
     )
 
 
-def _vectors(scenario: VectorSettings, ratios: Array, people: int) -> Vectors:
-    mosquitoes = scenario.mosquitoes
+def _vectors(scenario: VectorSettings, wanted: Array, weather: Weather | None, people: int) -> Vectors:
+    mosquitoes, factors = scenario.mosquitoes, np.ones((3, 1, 1))
+    if weather:
+        factors = np.array(thermal_factors(weather.temperature, mosquitoes.reference_temperature_c))
+    days = np.zeros((max(len(wanted), factors.shape[1]), scenario.days), WEATHER)
+    days["wanted"], (days["biting"], days["dying"], days["pace"]) = wanted, factors
+    days["developed"] = days["pace"].cumsum(axis=1) - days["pace"]
+    slowest = np.ceil(mosquitoes.incubation_days[1] / max(days["pace"].min(), 1e-3))
     alive = (1 - mosquitoes.death_chance) ** np.arange(mosquitoes.max_age_days + 1)
     cap = mosquitoes.max_births_per_person
     return Vectors(
-        wanted=np.array(ratios * people, float),
+        weather=days,
         ages=hazards(alive),
         female_share=mosquitoes.female_share,
         death_chance=mosquitoes.death_chance,
@@ -156,36 +186,41 @@ def _vectors(scenario: VectorSettings, ratios: Array, people: int) -> Vectors:
         most_births=np.inf if cap is None else cap * people,
         biting=make_biting(mosquitoes.cycle_days, mosquitoes.feeding_seconds, mosquitoes.bite_seconds),
         infection=mosquitoes.infection_probability,
-        incubation=hazards(whole_days(*mosquitoes.incubation_days)),
+        incubation=whole_days(*mosquitoes.incubation_days).cumsum(),
+        longest_incubation=int(min(slowest, mosquitoes.max_age_days + 1)),
         infected_share=mosquitoes.infected_share,
         vertical=mosquitoes.vertical_probability,
     )
 
 
-def _record(measure: Measure, scenario: VectorSettings, eligible: int) -> dict[str, float]:
+def _record(measure: Measure, scenario: VectorSettings, eligible: int) -> dict[str, Any]:
     when = measure.when
-    record: dict[str, float] = {
+    record: dict[str, Any] = {
         "first_day": ((when.date or scenario.start) - scenario.start).days,
         "last_day": (when.until - scenario.start).days if when.until else _FOR_EVER,
         "threshold": when.threshold,
         "window": when.within_days or _FOR_EVER,
         "lag": when.delay_days,
         "repeat": when.repeat,
-        "eligible": eligible,
         "offered": round(eligible * measure.coverage),
     }
     record["last_start"] = record["last_day"]
     if isinstance(measure, Vaccinate):
-        effect, leaky = measure.effectiveness or 0, measure.effect == "leaky"
+        # Where past infection matters, everybody who is dosed must be told from those who are not.
+        effects = np.ones(2) if measure.effect == "leaky" else _effects(measure)
+        take, holds = (1, effects) if measure.depends_on_past_infection else (effects[1], 1)
         return record | {
             "duration": _FOR_EVER,
-            "doses_per_day": eligible if measure.doses_per_day is None else measure.doses_per_day,
+            "uptake": measure.coverage,
+            "doses_per_day": MOST_PEOPLE * 100 if measure.doses_per_day is None else measure.doses_per_day,
             "protection_delay": measure.protection_delay_days,
-            "take": 1 if leaky else effect,
-            "factor": 1 - effect if leaky else 0,
+            "take": take,
+            "holds": holds,
             "lasting": np.exp(-1 / (measure.waning_mean_days or np.inf)),
         }
-    assert isinstance(measure, VectorControl | Repellent)
+    assert isinstance(measure, VectorControl | Repellent | Wolbachia)
+    if isinstance(measure, Wolbachia):
+        record |= {"released": measure.released_per_person / 7, "fitness_cost": measure.fitness_cost}
     return record | {
         "duration": measure.duration_days or _FOR_EVER,
         "uptake": measure.coverage * measure.adherence,

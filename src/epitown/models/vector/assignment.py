@@ -11,6 +11,7 @@ from epitown.kernels.pieces import inline, prefetch
 from epitown.models.vector.records import Event
 
 _LOOK_AHEAD = 16
+_DEAD = -1  # in place of a history
 
 
 @inline
@@ -32,6 +33,7 @@ class Hosts(NamedTuple):
 
     first: Array
     untouched: Array  # by group, where in `order` those with no history begin
+    end: Array  # and where those who are not yet born do
     order: Array
     history: Array
     last_day: Array  # of infection
@@ -39,11 +41,14 @@ class Hosts(NamedTuple):
 
 @kernel
 def pick_people(events: Array, hosts: Hosts, resting_days: int, key: Key, picked: Array) -> None:
-    """A person for each case of the events, who has that history and is not under cross-protection."""
+    """A living person for each case of the events, who has that history and is not under cross-protection."""
     case = tries = 0
     for event in events:
         group, history, serotype = event["details"][0], event["details"][1], event["details"][2]
-        first, end, immune = hosts.first[group], hosts.first[group + 1], event["event"] == Event.IMMUNE
+        if event["event"] == Event.BORN:
+            hosts.end[group] += event["count"]
+            continue
+        first, end, immune = hosts.first[group], hosts.end[group], event["event"] == Event.IMMUNE
         for _ in range(event["count"]):
             edge, tries = hosts.untouched[group], tries + 1
             if immune or history == 0:
@@ -58,6 +63,9 @@ def pick_people(events: Array, hosts: Hosts, resting_days: int, key: Key, picked
                 ):
                     tries += 1
                     person = hosts.order[first + below(key, tries, edge - first)]
+            if event["event"] == Event.DIED:
+                hosts.history[person] = _DEAD
+                continue
             if resting_days:
                 hosts.history[person] = history if immune else history | 1 << serotype
                 hosts.last_day[person] = -resting_days if immune else event["day"]

@@ -26,33 +26,36 @@ def effective_bites(evidence: Evidence | None, day: int, bites: int, key: Key) -
 def note_bites(
     evidence: Evidence | None, model: Model, state: State, day: int, serotype: int, bites: int
 ) -> None:
-    """Count the infections that they would give."""
+    """Count the infections that they would give, and the imports without which a serotype could be lost."""
     if evidence is None:
         return
     reached, (groups, histories, guards, doses) = 0.0, state.open.shape
     for history in range(histories):
-        for cell in range(groups * guards * doses * (1 - (history >> serotype & 1))):
-            guard, dose = cell // doses % guards, cell % doses
-            people = state.open[cell // (guards * doses), history, guard, dose]
-            reached += people * state.bitten[day, guard] * model.susceptibility[dose]
-    state.by_serotype[serotype] = bites * model.humans.transmission * reached / model.humans.people
+        for kind in range(guards * doses * (1 - (history >> serotype & 1))):
+            guard, dose, people = kind // doses, kind % doses, 0
+            for group in range(groups):
+                people += state.open[group, history, guard, dose]
+            reached += people * state.bitten[day, guard] * model.susceptibility[min(history, 1), dose]
+    state.by_serotype[serotype] = (
+        bites * model.humans.transmission * reached / max(state.totals[0]["people"], 1)
+    )
+    state.by_serotype[serotype] += model.humans.import_rate * _imported_share(model, serotype)
     evidence.expected[day] += state.by_serotype[serotype]
 
 
 @inline
-def infect_as_given(evidence: Evidence | None, model: Model, state: State, day: int, key: Key) -> int:
-    """Serotypes share them as they do the bites or, with none yet, as at the start. Returns second cases."""
+def infect_as_given(evidence: Evidence | None, model: Model, state: State, day: int, key: Key) -> None:
+    """Serotypes share them as they do the bites or, with none yet, as at the start."""
     if evidence is None:
-        return 0
-    left, rest, second = evidence.infections[day], evidence.expected[day], 0
+        return
+    left, rest = evidence.infections[day], evidence.expected[day]
     for serotype, own in enumerate(state.by_serotype):
         share = model.humans.serotypes[0, serotype]
         if evidence.expected[day] > 0:
             share = own / max(rest * (1 - 1e-12), own, 1e-300)
         cases = binomial(derive(key, -1 - serotype), left, share)
         left, rest = left - cases, rest - own
-        second += infect(model, state, day, (serotype, Setting.IMPORT.value), cases, derive(key, serotype))
-    return second
+        infect(model, state, day, (serotype, Setting.IMPORT.value), cases, derive(key, serotype))
 
 
 @inline
@@ -68,3 +71,11 @@ def end_day(evidence: Evidence | None, state: State, day: int, key: Key) -> tupl
     for progress in state.progress:
         progress["reached_by_today"] = progress["reached"]
     return day < evidence.last_day, derive(derive(key, -2), evidence.future)
+
+
+@inline
+def _imported_share(model: Model, serotype: int) -> float:
+    share = float(model.humans.serotypes[1, serotype])
+    for earlier in range(serotype):
+        share *= 1 - model.humans.serotypes[1, earlier]
+    return share

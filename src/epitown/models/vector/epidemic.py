@@ -14,11 +14,13 @@ from epitown.models.vector.back_calculation import (
     is_given,
     note_bites,
 )
+from epitown.models.vector.demography import births_and_deaths
 from epitown.models.vector.illness import count_the_ill, draw_symptoms, enter_stages
-from epitown.models.vector.measures import pass_time, respond
+from epitown.models.vector.measures import respond
 from epitown.models.vector.mosquitoes import infect_mosquitoes, infectious_bites, renew, settle_mosquitoes
 from epitown.models.vector.people import end_cross_protection, infect, settle_people
-from epitown.models.vector.records import IMMUNE, NEW_CASES, STAGES, SUSCEPTIBLE, Evidence, Model, State
+from epitown.models.vector.records import IMMUNE, STAGES, SUSCEPTIBLE, Evidence, Model, State
+from epitown.models.vector.vaccination import pass_time
 
 
 class Stream(IntEnum):
@@ -38,6 +40,7 @@ class Stream(IntEnum):
     SYMPTOMS = 11
     RECOVERY = 12
     RENEWAL = 13
+    TURNOVER = 14
 
 
 @kernel
@@ -52,16 +55,18 @@ def play(model: Model, state: State, seed: int, run: int, evidence: Evidence | N
         control = respond(model, state, day)
         pass_time(model, state, state.open, (day - 1, day), derive(key, Stream.VACCINES.value))
         end_cross_protection(model, state, day, derive(key, Stream.RESTED.value))
-        second = 0 if is_given(evidence, day) else _introduce(model, state, day, key)
+        if not is_given(evidence, day):
+            _introduce(model, state, day, key)
         enter_stages(humans, state, day, derive(key, Stream.STAGES.value))
-        second += _bite(evidence, model, state, day, key)
+        _bite(evidence, model, state, day, key)
         enter_stages(humans, state, day, derive(key, Stream.NEW_STAGES.value))
-        for is_second, cases in enumerate((state.days[day, NEW_CASES] - second, second)):
-            draw_symptoms(
-                humans, state, day, is_second, cases, derive(derive(key, Stream.SYMPTOMS.value), is_second)
-            )
+        for rank, cases in enumerate(state.by_rank):
+            draw_symptoms(humans, state, day, rank, cases, derive(derive(key, Stream.SYMPTOMS.value), rank))
+            state.by_rank[rank] = 0
         count_the_ill(humans, state, day, derive(key, Stream.RECOVERY.value))
-        renew(model.vectors, state, day, control, derive(key, Stream.RENEWAL.value))
+        renew(model, state, day, control, derive(key, Stream.RENEWAL.value))
+        if len(model.turnover.births):
+            births_and_deaths(model, state, day, derive(key, Stream.TURNOVER.value))
         _record_day(model, state, day)
         goes_on, own = end_day(evidence, state, day, own)
         if not goes_on:
@@ -69,8 +74,8 @@ def play(model: Model, state: State, seed: int, run: int, evidence: Evidence | N
 
 
 @inline
-def _introduce(model: Model, state: State, day: int, key: Key) -> int:
-    humans, second = model.humans, 0
+def _introduce(model: Model, state: State, day: int, key: Key) -> None:
+    humans = model.humans
     for imported in range(day > 0, 2):
         luck = derive(key, Stream.INDEX.value + imported)
         left = (
@@ -81,13 +86,12 @@ def _introduce(model: Model, state: State, day: int, key: Key) -> int:
             own = derive(luck, -1 - serotype)
             cases = binomial(derive(own, -1), left, share)
             left -= cases
-            second += infect(model, state, day, (serotype, setting), cases, own)
-    return second
+            infect(model, state, day, (serotype, setting), cases, own)
 
 
 @inline
-def _bite(evidence: Evidence | None, model: Model, state: State, day: int, key: Key) -> int:
-    serotypes, second = len(state.infectious), 0
+def _bite(evidence: Evidence | None, model: Model, state: State, day: int, key: Key) -> None:
+    serotypes = len(state.infectious)
     for turn in range(serotypes):
         serotype = (turn + day) % serotypes  # so that none is always first to reach somebody
         bites = infectious_bites(
@@ -98,21 +102,24 @@ def _bite(evidence: Evidence | None, model: Model, state: State, day: int, key: 
         if is_given(evidence, day):
             note_bites(evidence, model, state, day, serotype, bites)
         else:
-            second += infect(model, state, day, (serotype, Setting.BITE.value), bites, luck)
+            infect(model, state, day, (serotype, Setting.BITE.value), bites, luck)
     if is_given(evidence, day):
-        second += infect_as_given(evidence, model, state, day, derive(key, Stream.IMPORTS.value))
+        infect_as_given(evidence, model, state, day, derive(key, Stream.IMPORTS.value))
     infect_mosquitoes(model, state, day, derive(key, Stream.BLOOD.value))
-    return second
 
 
 @inline
 def _record_day(model: Model, state: State, day: int) -> None:
     """Everybody who is not counted elsewhere is in the lasting stage."""
     row = state.days[day]
-    row[IMMUNE] = state.days[0, IMMUNE]
-    for people in state.open.flat:
-        row[SUSCEPTIBLE] += people
-    rest = model.humans.people - row[IMMUNE] - row[SUSCEPTIBLE]
+    everybody = immune = 0
+    for people in state.open.reshape(-1):
+        everybody += people
+    for group in range(len(state.open)):
+        for people in state.open[group, state.open.shape[1] - 1].flat:
+            immune += people
+    row[IMMUNE], row[SUSCEPTIBLE] = immune, everybody - immune
+    rest = state.totals[0]["people"] - everybody
     for stage in model.humans.order:
         for people in state.in_stage[stage].flat:
             row[STAGES + stage - 1] += people

@@ -1,5 +1,6 @@
 """The vector model, as a forecast sees it."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -17,13 +18,16 @@ from epitown.models.vector.simulation import Simulation
 from epitown.results.forecasting import PERSONAL_COLUMNS, History, Outlook, Past, Timing
 from epitown.results.outcomes import severe_outcomes
 
+_PERSISTENCE = 0.6  # where dengue is endemic, immunity and the seasons soon bring transmission back
+
 
 class VectorForecaster:
+    pilot_runs = 20  # with infections given, its runs differ little
+
     def __init__(self, simulation: Simulation) -> None:
         self._simulation, scenario, humans = simulation, simulation.scenario, simulation.model.humans
         self._onsets = whole_days(*scenario.symptoms.onset_days)
-        forms = humans.forms[0] * np.cumprod(np.append(1, 1 - humans.forms[0][:-1]))
-        self.reported_share = float(forms @ humans.reporting)
+        self.reported_share = _reported_share(humans)
         if not self.reported_share:
             raise InputError(
                 "No case of this scenario is ever reported. Raise symptoms.reported or detection.share."
@@ -33,7 +37,13 @@ class VectorForecaster:
         incubation = float(np.mean(mosquitoes.incubation_days))
         biting = min(1 / max(mosquitoes.death_chance, 1e-9), max(mosquitoes.max_age_days - incubation, 0)) / 2
         generation = sample_illnesses(make_course(scenario.disease, 1)).generation + incubation + biting
-        self.timing = Timing(generation, float(np.mean(scenario.symptoms.onset_days)), 1.5 * generation, 0)
+        self.timing = Timing(
+            generation,
+            float(np.mean(scenario.symptoms.onset_days)),
+            1.5 * generation,
+            0,
+            _PERSISTENCE if scenario.demography.is_open else 1,
+        )
 
     def match(self, cases: pl.DataFrame, notices: list[str]) -> None:
         if unused := [name for name in PERSONAL_COLUMNS if cases[name].count() and name != "id"]:
@@ -62,8 +72,11 @@ class VectorForecaster:
         play(model, state, scenario.seed, history.run, evidence)
         infections, given = state.days[:, records.NEW_CASES].copy(), len(evidence.infections)
         own = np.append(evidence.expected[:given], infections[given:known])
-        expected = self.reported_share * np.convolve(own, self._onsets)[:known] * past.completeness
-        outlook = Outlook(expected, (0, 0), int(state.totals[0]["unplaced"] * self.reported_share))
+        ill = state.days[:known, records.NEW_DF : records.NEW_DF + 3].sum(axis=0)
+        reportable = ill @ model.humans.reporting[1:], np.convolve(infections, self._onsets)[:known].sum()
+        share = (reportable[0] + self.reported_share) / (reportable[1] + 1)
+        expected = share * np.convolve(own, self._onsets)[:known] * past.completeness
+        outlook = Outlook(expected, reportable, int(state.totals[0]["unplaced"] * self.reported_share))
         return (
             outlook
             if history.last_day == past.today
@@ -99,3 +112,17 @@ class VectorForecaster:
             last_day=int(last) if last < history.last_day else None,
             outcomes=(counts, state.progress["reached"] - state.progress["reached_by_today"]),
         )
+
+
+def _reported_share(humans: records.Humans) -> float:
+    """Of the infections at the start, whose ranks follow from the serotypes that people have had."""
+    count, had = humans.serotypes.shape[1], humans.immune_shares[:, None]
+    earlier = np.arange(count)
+    ways = np.array([math.comb(count - 1, each) for each in range(count)])
+    by_earlier = humans.groups @ (ways * had**earlier * (1 - had) ** (count - earlier)) + 1e-9 * (
+        earlier == 0
+    )
+    forms = humans.forms * np.cumprod(np.insert(1 - humans.forms[:, :-1], 0, 1, axis=1), axis=1)
+    return float(
+        by_earlier @ (forms @ humans.reporting)[np.minimum(earlier, records.RANKS - 1)] / by_earlier.sum()
+    )

@@ -46,11 +46,11 @@ def _book(humans: Humans, state: State, day: int, cell: tuple[int, int, int], pe
 
 
 @called
-def draw_symptoms(humans: Humans, state: State, day: int, second: int, cases: int, key: Key) -> None:
-    """For today's first or second infections. Those with no symptoms are not logged."""
+def draw_symptoms(humans: Humans, state: State, day: int, rank: int, cases: int, key: Key) -> None:
+    """For today's infections of one rank. Those with no symptoms are not logged."""
     left = cases
     for form in range(len(humans.reporting)):
-        ill = binomial(derive(key, form), left, humans.forms[second, form])
+        ill = binomial(derive(key, form), left, humans.forms[rank, form])
         left -= ill
         if form == Form.ASYMPTOMATIC:
             continue
@@ -65,8 +65,8 @@ def draw_symptoms(humans: Humans, state: State, day: int, second: int, cases: in
             if onset + humans.report_delay < len(state.days):
                 reported = binomial(derive(luck, 1), starting, humans.reporting[form])
                 state.days[onset + humans.report_delay, REPORTED] += reported
-            note(state, Event.SYMPTOMS, day, reported, (second, form, 1, delay, 0))
-            note(state, Event.SYMPTOMS, day, starting - reported, (second, form, 0, delay, 0))
+            note(state, Event.SYMPTOMS, day, reported, (rank, form, 1, delay, 0))
+            note(state, Event.SYMPTOMS, day, starting - reported, (rank, form, 0, delay, 0))
 
 
 @inline

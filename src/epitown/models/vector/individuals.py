@@ -9,10 +9,11 @@ import numpy as np
 
 from epitown.engine.log import NEVER, NOBODY, Setting
 from epitown.engine.rosters import make_rosters
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.engine.stages import FIRST_STAGE
 from epitown.kernels import Array
 from epitown.models.vector import assignment
-from epitown.models.vector.records import Event, Form, Humans, Model, State
+from epitown.models.vector.records import RANKS, Event, Form, Model, State
 
 
 class Individuals(NamedTuple):
@@ -31,15 +32,15 @@ def assign_individuals(model: Model, state: State, seed: int, run: int) -> Indiv
 
     infected = events(Event.INFECTED)
     day = np.repeat(infected["day"], infected["count"])
-    history, serotype, guard, setting = (_each(infected, column, np.int8) for column in range(1, 5))
+    history, serotype, guard, setting, rank = (_each(infected, column, np.int8) for column in range(1, 6))
     earlier = np.bitwise_count(history).astype(np.int8)
     cases = {
-        "person": _people(humans, events(Event.IMMUNE, Event.INFECTED), len(day), rng),
+        "person": _people(model, events(Event.IMMUNE, Event.INFECTED, Event.BORN, Event.DIED), len(day), rng),
         "day": day,
         "setting": setting,
         "serotype": serotype,
         "earlier": earlier,
-        **_symptoms(events(Event.SYMPTOMS), events(Event.RECOVERY), 2 * day + (earlier == 1), days, rng),
+        **_symptoms(events(Event.SYMPTOMS), events(Event.RECOVERY), RANKS * day + rank, days, rng),
     }
     first_stage = np.where(setting == Setting.INDEX, np.int8(humans.index_stage), np.int8(FIRST_STAGE))
     kinds = serotype.astype(np.int32) * model.guards + guard
@@ -90,11 +91,20 @@ def _detail(events: Array, dealt: Array, column: int, otherwise: int, kind: type
     return np.asarray(np.append(events["details"][:, column], otherwise).astype(kind)[dealt])
 
 
-def _people(humans: Humans, events: Array, cases: int, rng: np.random.Generator) -> Array:
-    first, remembered = np.append(0, np.cumsum(humans.groups)), humans.people * (humans.cross_protection > 0)
-    order = np.arange(humans.people, dtype=np.int32)
+def _people(model: Model, events: Array, cases: int, rng: np.random.Generator) -> Array:
+    humans, births = model.humans, model.turnover.births
+    cohorts = (np.arange(len(births)) / DAYS_PER_YEAR).astype(int) + len(model.turnover.death_rates)
+    first = np.append(
+        0, np.cumsum(humans.groups + np.bincount(cohorts, births, len(humans.groups)).astype(int))
+    )
+    order, remembered = np.arange(first[-1], dtype=np.int32), first[-1] * (humans.cross_protection > 0)
     hosts = assignment.Hosts(
-        first, first.copy(), order, np.zeros(remembered, np.int8), np.zeros(remembered, np.int32)
+        first,
+        first.copy(),
+        first[:-1] + humans.groups,
+        order,
+        np.zeros(remembered, np.int8),
+        np.zeros(remembered, np.int32),
     )
     assignment.pick_people(
         events, hosts, humans.cross_protection, _key(rng), picked := np.empty(cases, np.int32)
@@ -105,8 +115,8 @@ def _people(humans: Humans, events: Array, cases: int, rng: np.random.Generator)
 def _symptoms(
     events: Array, recoveries: Array, keys: Array, days: int, rng: np.random.Generator
 ) -> dict[str, Array]:
-    dealt = _deal(keys, events, 2 * events["day"] + events["details"][:, 0], rng)
-    onset = keys // 2 + _detail(events, dealt, 3, days)
+    dealt = _deal(keys, events, RANKS * events["day"] + events["details"][:, 0], rng)
+    onset = keys // RANKS + _detail(events, dealt, 3, days)
     onset[onset >= days] = NEVER
     length = _detail(recoveries, _deal(onset, recoveries, recoveries["day"], rng), 0, 0)
     return {
@@ -121,7 +131,7 @@ def _spells(
     model: Model, events: Array, day: Array, kinds: Array, first_stage: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """By case and infectious stage: the day of entering it, and of leaving it (0 if never in it)."""
-    humans, days = model.humans, len(model.vectors.wanted)
+    humans, days = model.humans, model.days
     infectious, width = (
         np.flatnonzero(humans.infectiousness).tolist(),
         humans.serotypes.shape[1] * model.guards,
@@ -144,13 +154,16 @@ def _mosquitoes(
     model: Model, log: Array, bitten: int, rng: np.random.Generator
 ) -> tuple[dict[str, Array], Array]:
     by_bite = (log["event"] == Event.INFECTED) & (log["details"][:, 4] == Setting.BITE)
-    events, ages = log[by_bite | (log["event"] >= Event.INFECTIOUS)], len(model.vectors.ages)
+    events, ages = (
+        log[by_bite | np.isin(log["event"], (Event.INFECTIOUS, Event.BITES, Event.DEATHS))],
+        len(model.vectors.ages),
+    )
     serotypes = model.humans.serotypes.shape[1]
     broods = (events["details"][:, 1] + ages) * serotypes + events["details"][:, 0]
     ready = events[events["event"] == Event.INFECTIOUS]
     rosters = make_rosters(
         np.repeat(broods[events["event"] == Event.INFECTIOUS], ready["count"]),
-        (len(model.vectors.wanted) + 1 + ages) * serotypes,
+        (model.days + 1 + ages) * serotypes,
     )
     last_day = np.full(len(rosters.members), NEVER, np.int32)
     infectious = assignment.InfectiousMosquitoes(

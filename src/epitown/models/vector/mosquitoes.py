@@ -3,7 +3,7 @@
 import math
 
 from epitown.engine.counts import binomial, normal
-from epitown.engine.keyed import Key, derive, uniform
+from epitown.engine.keyed import Key, below, derive, uniform
 from epitown.kernels.pieces import called, inline
 from epitown.models.vector.records import (
     BITES,
@@ -16,7 +16,9 @@ from epitown.models.vector.records import (
     State,
     Vectors,
     note,
+    weather_on,
 )
+from epitown.models.vector.wolbachia import competence, pass_on_wolbachia
 
 _DRAWN_ONE_BY_ONE = 8
 
@@ -24,7 +26,8 @@ _DRAWN_ONE_BY_ONE = 8
 @inline
 def settle_mosquitoes(model: Model, state: State, key: Key) -> None:
     """With the ages of a steady population."""
-    vectors, left = model.vectors, int(model.vectors.wanted[0] + 0.5)
+    vectors, state.totals[0]["variant"] = model.vectors, below(key, -1, len(model.vectors.weather))
+    left = int(weather_on(vectors, state, 0)["wanted"] + 0.5)
     for age, hazard in enumerate(vectors.ages):
         luck = derive(key, age)
         both = binomial(derive(luck, 0), left, hazard)
@@ -70,12 +73,12 @@ def _turn_infectious(
 
 @inline
 def infectious_bites(vectors: Vectors, state: State, day: int, serotype: int, key: Key) -> int:
-    bites, cycle = 0, vectors.biting.cycle_days
+    bites, cycle, factor = 0, vectors.biting.cycle_days, weather_on(vectors, state, day)["biting"]
     for age, females in enumerate(state.infectious[serotype]):
         if females:
             if age % cycle == 0:
                 state.appetite[serotype, age] = _appetite(vectors, females, derive(key, age)) / females
-            own = int(females * state.appetite[serotype, age] / cycle + uniform(key, -1 - age))
+            own = int(females * state.appetite[serotype, age] / cycle * factor + uniform(key, -1 - age))
             note(state, Event.BITES, day, own, (serotype, day - age, 0, 0, 0))
             bites += own
     return bites
@@ -93,12 +96,16 @@ def infect_mosquitoes(model: Model, state: State, day: int, key: Key) -> None:
         total += viraemic[serotype]
     if total == 0:
         return
-    missed, chance = math.log1p(-min(vectors.infection * total / model.humans.people, 1 - 1e-15)), 0.0
+    missed, chance = (
+        math.log1p(-min(vectors.infection * total / max(state.totals[0]["people"], 1), 1 - 1e-15)),
+        0.0,
+    )
+    missed *= weather_on(vectors, state, day)["biting"]
     for bites, share in enumerate(vectors.biting.in_a_day):
         chance -= share * math.expm1(bites * missed)
     for age in range(len(state.females)):
         luck, rest = derive(key, age), total
-        infected = binomial(derive(luck, -1), state.females[age], chance)
+        infected = binomial(derive(luck, -1), state.females[age], chance * competence(model, state, age))
         for serotype in range(len(viraemic)):
             if viraemic[serotype] > 0:
                 own = binomial(
@@ -112,12 +119,17 @@ def infect_mosquitoes(model: Model, state: State, day: int, key: Key) -> None:
 
 
 @inline
-def renew(vectors: Vectors, state: State, day: int, control: tuple[float, float], key: Key) -> None:
+def renew(model: Model, state: State, day: int, control: tuple[float, float], key: Key) -> None:
     """Deaths and ageing, and then the births that make up the number. `control` scales it, and survival."""
-    wanted, row = vectors.wanted[day] * control[0], state.days[day]
+    vectors, weather = model.vectors, weather_on(model.vectors, state, day)
+    wanted, row = weather["wanted"] * control[0], state.days[day]
     before = state.days[day - 1, MOSQUITOES] if day else wanted
     declining = vectors.decline_death_chance > 0 and before > wanted + 1
-    death = 1 - control[1] * (1 - (vectors.decline_death_chance if declining else vectors.death_chance))
+    death = (
+        1
+        - control[1]
+        * (1 - (vectors.decline_death_chance if declining else vectors.death_chance)) ** weather["dying"]
+    )
     _age(vectors, state, day, death, derive(key, 0))
     alive = mothers = row[INCUBATING] + row[INFECTIOUS]
     for age in range(len(state.females)):
@@ -125,6 +137,7 @@ def renew(vectors: Vectors, state: State, day: int, control: tuple[float, float]
     due = max(wanted - alive, vectors.fewest_births * control[0], declining * wanted * vectors.turnover)
     cap = vectors.most_births * control[0] if control[0] else 0.0  # with no cap, inf * 0 is nan
     births = int(min(due, cap) + 0.5)
+    pass_on_wolbachia(model, state, day, births)
     females = binomial(derive(key, 1), births, vectors.female_share)
     row[MOSQUITOES], state.males[0] = alive + births, births - females
     for serotype in range(len(state.infectious) * (vectors.vertical > 0)):
@@ -143,6 +156,7 @@ def renew(vectors: Vectors, state: State, day: int, control: tuple[float, float]
 @inline
 def _age(vectors: Vectors, state: State, day: int, death: float, key: Key) -> None:
     row, oldest, biting = state.days[day], len(state.females) - 1, 0
+    _set_incubation(vectors, state, day)
     for age in range(oldest, -1, -1):
         luck, dying, older = derive(key, age), 1.0 if age == oldest else death, min(age + 1, oldest)
         biting += state.females[age]
@@ -157,17 +171,39 @@ def _age(vectors: Vectors, state: State, day: int, death: float, key: Key) -> No
             state.infectious[serotype, older] = females - dead
             state.appetite[serotype, older] = state.appetite[serotype, age]
             biting += females
-            for since in range(min(age + 1, len(vectors.incubation) - 1)):
+            for since in range(min(age + 1, vectors.longest_incubation)):
                 females, state.incubating[serotype, age, since] = state.incubating[serotype, age, since], 0
                 if females == 0:
                     continue
                 draw, biting = derive(own, since), biting + females
                 females -= binomial(derive(draw, 0), females, dying)
-                ready = binomial(derive(draw, 1), females, vectors.incubation[since + 1])
+                ready = binomial(derive(draw, 1), females, state.incubation_ends[since])
                 _turn_infectious(
                     vectors, state, day + 1, (serotype, older, day - since), ready, derive(draw, 2)
                 )
                 state.incubating[serotype, older, since + 1] = females - ready
                 row[INCUBATING] += females - ready
             row[INFECTIOUS] += state.infectious[serotype, older]
-    row[BITES] = int(biting * vectors.biting.mean / vectors.biting.cycle_days + 0.5)
+    each = vectors.biting.mean / vectors.biting.cycle_days * weather_on(vectors, state, day)["biting"]
+    row[BITES] = int(biting * each + 0.5)
+
+
+@inline
+def _set_incubation(vectors: Vectors, state: State, day: int) -> None:
+    """A warm day counts as more than one."""
+    today = weather_on(vectors, state, day)
+    for since in range(min(vectors.longest_incubation, day + 1)):
+        days = today["developed"] - weather_on(vectors, state, day - since)["developed"]
+        before, after = _incubated(vectors, days), _incubated(vectors, days + today["pace"])
+        state.incubation_ends[since] = 1.0 if after > 1 - 1e-9 else (after - before) / (1 - before)
+
+
+@inline
+def _incubated(vectors: Vectors, days: float) -> float:
+    whole = int(days)
+    if whole >= len(vectors.incubation) - 1:
+        return 1.0
+    return float(
+        vectors.incubation[whole]
+        + (days - whole) * (vectors.incubation[whole + 1] - vectors.incubation[whole])
+    )

@@ -3,33 +3,32 @@
 import math
 
 from epitown.engine.counts import binomial
-from epitown.engine.keyed import Key, derive
+from epitown.engine.keyed import Key, derive, uniform
 from epitown.engine.log import Setting
 from epitown.engine.stages import FIRST_STAGE
 from epitown.kernels.pieces import called, inline
-from epitown.models.vector.measures import pass_time
-from epitown.models.vector.records import IMMUNE, NEW_CASES, Action, Event, Model, State, note
+from epitown.models.vector.demography import death_chance, die, years_of_age
+from epitown.models.vector.records import NEW_CASES, RANKS, Action, Event, Model, State, note
+from epitown.models.vector.vaccination import pass_time
 
 
 @inline
 def settle_people(model: Model, state: State, key: Key) -> None:
     """Split each group by prior immunity, to each serotype apart, and by the use of each repellent."""
-    histories = state.open.shape[1]
+    histories, state.totals[0]["people"] = state.open.shape[1], model.humans.people
     for group, size in enumerate(model.humans.groups):
         cells, luck = state.open[group], derive(key, group)
         cells[0, 0, 0] = size
         for history in range(1, histories):
             fewer = history - _highest_bit(history)
             cells[history, 0, 0] = binomial(
-                derive(luck, history), cells[fewer, 0, 0], model.humans.immune_share
+                derive(luck, history), cells[fewer, 0, 0], model.humans.immune_shares[group]
             )
             cells[fewer, 0, 0] -= cells[history, 0, 0]
         for history in range(1, histories):
             note(state, Event.IMMUNE, 0, cells[history, 0, 0], (group, history, 0, 0, 0))
-        state.days[0, IMMUNE] += cells[histories - 1, 0, 0]
-        cells[histories - 1, 0, 0] = 0
         for number, measure in enumerate(model.measures):
-            if measure["action"] == Action.REPELLENT and model.eligible[number, group]:
+            if measure["action"] == Action.REPELLENT and model.eligible[number, group, 1] > 0:
                 bit = 1 << measure["slot"]
                 for history in range(histories):
                     for guard in range(bit):
@@ -48,57 +47,76 @@ def _highest_bit(number: int) -> int:
 
 
 @called
-def infect(model: Model, state: State, day: int, source: tuple[int, int], tries: int, key: Key) -> int:
-    """`source` is a serotype and a setting; `tries` is bites, or cases to place. Returns second cases."""
+def infect(model: Model, state: State, day: int, source: tuple[int, int], tries: int, key: Key) -> None:
+    """`source` is a serotype and a setting; `tries` is bites, or cases to place."""
     serotype, setting = source
     if tries == 0:
-        return 0
+        return
     by_bite, (groups, histories, guards, doses) = setting == Setting.BITE, state.open.shape
-    left, second, room, unsorted = tries, 0, 0, float(model.humans.people)
+    left, room, unsorted = tries, 2**62, float(state.totals[0]["people"])
     if not by_bite:
         room, unsorted = _open_to(model, state, source)
         left = min(tries, room)
         state.totals[0]["introduced"] += left
         state.totals[0]["unplaced"] += tries - left
+    # Cohorts are many and most are missed, so among them we skip to the next that is hit.
+    skips = len(model.turnover.births) > 0
+    gap = _first_hit(key, left, unsorted)
     for history in range(histories):
-        for cell in range(groups * guards * doses * (1 - (history >> serotype & 1))):
-            group, guard, dose = cell // (guards * doses), cell // doses % guards, cell % doses
-            people = state.open[group, history, guard, dose]
-            susceptibility = _susceptibility(model, dose, setting)
-            if people == 0 or susceptibility == 0:
-                continue
+        for kind in range(guards * doses * (1 - (history >> serotype & 1))):
+            guard, dose = kind // doses, kind % doses
             exposure = model.humans.transmission * state.bitten[day, guard] if by_bite else 1.0
-            share = people * (exposure * susceptibility)
-            luck = derive(derive(derive(derive(key, history), group), guard), dose)
-            hits = binomial(derive(luck, 0), left, share / max(unsorted, share))
-            unsorted -= share
-            if by_bite:
-                cases = _distinct(derive(luck, 1), hits, people)
-            else:
+            susceptibility = _susceptibility(model, history, dose, setting)
+            for group in range(groups * (susceptibility > 0 and left > 0)):
+                people = state.open[group, history, guard, dose]
+                share = people * (exposure * susceptibility)
                 room -= people
-                cases = hits = min(max(hits, left - room), people)
-            left -= hits
-            _take_hold(model, state, day, (group, history, guard, dose), source, cases)
-            second += cases * (history > 0 and history & (history - 1) == 0)
-    return second
+                if people == 0 or (skips and share <= gap and left <= room):
+                    gap, unsorted = gap - share, unsorted - share
+                    continue
+                luck = derive(derive(derive(derive(key, history), group), guard), dose)
+                if not skips:
+                    hits = binomial(derive(luck, 0), left, share / max(unsorted, share, 1e-300))
+                elif share > gap and left > 0:
+                    hits = 1 + binomial(
+                        derive(luck, 0), left - 1, (share - gap) / (max(unsorted, share) - gap)
+                    )
+                else:
+                    hits = 0
+                unsorted -= share
+                if by_bite:
+                    cases = _distinct(derive(luck, 1), hits, people)
+                else:
+                    cases = hits = min(max(hits, left - room), people)
+                left -= hits
+                gap = _first_hit(derive(luck, 2), left, unsorted) if skips else 0.0
+                _take_hold(model, state, day, (group, history, guard, dose), source, cases)
 
 
 @inline
-def _susceptibility(model: Model, dose: int, setting: int) -> float:
+def _first_hit(key: Key, hits: int, length: float) -> float:
+    """The least of so many points that fall at random along this length."""
+    return -length * math.expm1(math.log1p(-uniform(key, -2)) / hits) if hits else math.inf
+
+
+@inline
+def _susceptibility(model: Model, history: int, dose: int, setting: int) -> float:
     """Index cases were infected before any dose."""
-    return 1.0 if setting == Setting.INDEX else float(model.susceptibility[dose])
+    return 1.0 if setting == Setting.INDEX else float(model.susceptibility[min(history, 1), dose])
 
 
 @inline
 def _open_to(model: Model, state: State, source: tuple[int, int]) -> tuple[int, float]:
     """The people whom it can infect, and their total susceptibility."""
     (serotype, setting), people, total = source, 0, 0.0
-    for group in range(state.open.shape[0]):
-        for history in range(state.open.shape[1]):
-            if not history >> serotype & 1:
-                for cell, count in enumerate(state.open[group, history].flat):
-                    susceptibility = _susceptibility(model, cell % state.open.shape[3], setting)
-                    people, total = people + count * (susceptibility > 0), total + count * susceptibility
+    groups, histories, guards, doses = state.open.shape
+    for history in range(histories):
+        for kind in range(guards * doses * (1 - (history >> serotype & 1))):
+            guard, dose, count = kind // doses, kind % doses, 0
+            for group in range(groups):
+                count += state.open[group, history, guard, dose]
+            susceptibility = _susceptibility(model, history, dose, setting)
+            people, total = people + count * (susceptibility > 0), total + count * susceptibility
     return people, total
 
 
@@ -119,14 +137,17 @@ def _take_hold(
     (group, history, guard, dose), (serotype, setting) = cell, source
     state.open[group, history, guard, dose] -= cases
     after = history | 1 << serotype
-    if after < state.open.shape[1] - 1:
+    is_open = len(model.turnover.births) > 0
+    if is_open or after < state.open.shape[1] - 1:
         state.resting[day % len(state.resting), group, after, guard, dose] += cases
     stage = model.humans.index_stage if setting == Setting.INDEX else FIRST_STAGE
     state.entering[day, stage, serotype, guard] += cases
-    state.cases[group] += cases
+    state.cases[years_of_age(model, group, day) if is_open else group] += cases
+    rank = min((history > 0) + (history & (history - 1) > 0) + model.primed[dose], RANKS - 1)
+    state.by_rank[rank] += cases
     state.days[day, NEW_CASES] += cases
     state.days[day, state.days.shape[1] - len(state.by_serotype) + serotype] += cases
-    note(state, Event.INFECTED, day, cases, (group, history, serotype, guard, setting))
+    note(state, Event.INFECTED, day, cases, (group, history, serotype, guard, setting, rank))
 
 
 @inline
@@ -136,9 +157,12 @@ def end_cross_protection(model: Model, state: State, day: int, key: Key) -> None
         return
     rested = state.resting[day % len(state.resting)]
     pass_time(model, state, rested, (since, day), key)
-    for group in range(rested.shape[0]):
-        for history in range(rested.shape[1]):
-            for guard in range(rested.shape[2]):
-                for dose in range(rested.shape[3]):
-                    state.open[group, history, guard, dose] += rested[group, history, guard, dose]
-                    rested[group, history, guard, dose] = 0
+    waiting, open_ = rested.reshape(-1), state.open.reshape(-1)
+    each = len(waiting) // len(rested)
+    for cell in range(len(waiting)):
+        if waiting[cell]:
+            open_[cell] += waiting[cell]
+            if len(model.turnover.births):
+                chance = death_chance(model, cell // each, day, model.humans.cross_protection)
+                die(state, day, cell, binomial(derive(key, -1 - cell), waiting[cell], chance))
+            waiting[cell] = 0

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epitown.models.vector.assembly import AGE_BANDS, first_ages
 from epitown.models.vector.forecaster import VectorForecaster
 from epitown.models.vector.frames import CityFrames
+from epitown.models.vector.groups import AGE_BANDS, by_sex_and_age
 from epitown.models.vector.records import DAY_COLUMNS, NEW_CASES
 from epitown.models.vector.settings import VectorSettings
-from epitown.models.vector.simulation import Runner, Simulation, reachable_ratios
+from epitown.models.vector.simulation import Runner, Simulation
 from epitown.models.vector.tables.recorder import Recorder
 from epitown.results.forecasting import Forecaster
 from epitown.results.frames import FrameSource
@@ -45,14 +45,16 @@ class Vector(Prepared[VectorSettings]):
         return CityFrames(run)
 
     def transmission(self) -> dict[str, Any]:
-        model, r0 = self.simulation.model, self.simulation.r0_per_ratio()
-        ratios, biting = reachable_ratios(model), model.vectors.biting
+        model, r0 = self.simulation.model, self.simulation.daily_r0()
+        biting, humans = model.vectors.biting, model.humans
         return {
             "transmission_probability": model.humans.transmission,
-            "susceptible_share": 1 - model.humans.immune_share**self.scenario.serotypes.count,
+            "susceptible_share": float(
+                1 - humans.groups @ humans.immune_shares**self.scenario.serotypes.count / humans.people
+            ),
             "bites_per_day": biting.mean / biting.cycle_days,
-            "r0_lowest": float(r0 * ratios.min()),
-            "r0_highest": float(r0 * ratios.max()),
+            "r0_lowest": float(r0.min()),
+            "r0_highest": float(r0.max()),
         }
 
     def totals(self) -> "Totals":
@@ -61,16 +63,16 @@ class Vector(Prepared[VectorSettings]):
 
 class Totals:
     def __init__(self, simulation: Simulation) -> None:
-        self._simulation, self._cases = simulation, np.zeros_like(simulation.model.humans.groups)
+        self._simulation, self._cases = simulation, np.zeros(1, np.int64)
 
     def add(self, tables: Tables) -> None:
-        self._cases += tables.pop("groups")["cases"].to_numpy()
+        self._cases = self._cases + tables.pop("groups")["cases"].to_numpy()
 
     def finish(self, results: Results[VectorSettings], trials: int) -> None:
-        bands = np.searchsorted(first_ages(results.scenario), AGE_BANDS)
+        city, scenario = self._simulation.city, results.scenario
         people, cases = (
-            np.add.reduceat(each.reshape(2, -1), bands, axis=1).ravel()
-            for each in (self._simulation.model.humans.groups, self._cases / results.scenario.runs)
+            np.add.reduceat(each, AGE_BANDS, axis=1).ravel()
+            for each in (city.counts, by_sex_and_age(self._cases / scenario.runs, city, scenario))
         )
         labels = [(sex, band) for sex in names(Sex) for band in band_names(AGE_BANDS)]
         ages = pl.DataFrame(labels, ["sex", "ages"], orient="row").with_columns(

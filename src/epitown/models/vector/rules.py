@@ -7,7 +7,17 @@ from epitown.settings.uncertainty import around
 
 _MOST_ON_PEOPLE = 4
 _LONGEST_STAGE_DAYS = 120
-_SERIES = ("reported", "symptomatic", "mosquitoes", "bites", "rainy", "new_symptomatic")
+_SERIES = (
+    "people",
+    "born",
+    "died",
+    "reported",
+    "symptomatic",
+    "mosquitoes",
+    "bites",
+    "rainy",
+    "new_symptomatic",
+)
 
 
 def check(scenario: VectorSettings) -> None:
@@ -22,9 +32,18 @@ def check(scenario: VectorSettings) -> None:
     if scenario.immunity.mode not in ("none", "share", "all"):
         raise ValueError("the vector model's immunity.mode is none, share or all; choose one of those")
     for name, measure in scenario.named_interventions().items():
-        if why := _cannot_represent(measure):
+        if why := _cannot_represent(measure, scenario.demography.is_open):
             raise ValueError(f"{name}: {why}")
-    if sum(each.kind != "vector_control" for each in scenario.interventions) > _MOST_ON_PEOPLE:
+    if scenario.immunity.mode != "none" and (
+        scenario.serotypes.force_of_infection or scenario.serotypes.recent_forces
+    ):
+        raise ValueError(
+            "immunity.mode and serotypes.force_of_infection both say who is immune; set that to 0, or the "
+            "mode to none"
+        )
+    if sum(each.kind == "wolbachia" for each in scenario.interventions) > 1:
+        raise ValueError("the vector model takes one release of Wolbachia; merge them")
+    if sum(each.kind in ("repellent", "vaccinate") for each in scenario.interventions) > _MOST_ON_PEOPLE:
         raise ValueError(
             f"the vector model takes {_MOST_ON_PEOPLE} vaccinations and repellents at most; merge some"
         )
@@ -50,12 +69,14 @@ def _check_disease(scenario: VectorSettings) -> None:
         raise ValueError(f"in the vector model a stage lasts {_LONGEST_STAGE_DAYS} days at most; shorten it")
 
 
-def _cannot_represent(measure: Measure) -> str | None:
+def _cannot_represent(measure: Measure, is_open: bool) -> str | None:
     whom = measure.whom
     if measure.when.per != "world":
         return "the vector model has no towns, places or contacts; leave out when.per"
-    if measure.kind == "vector_control" and whom != Whom():
+    if measure.kind in ("vector_control", "wolbachia") and whom != Whom():
         return "mosquitoes bite everybody alike, so it has no whom; use coverage"
+    if measure.kind == "repellent" and is_open and whom != Whom():
+        return "its users are always the same people, who age where there are births; leave out whom"
     if whom != Whom(min_age_years=whom.min_age_years, max_age_years=whom.max_age_years):
         return (
             "the vector model tells people apart by age alone; keep only whom.min_age_years and max_age_years"
@@ -74,7 +95,9 @@ def main_ranges(scenario: VectorSettings) -> dict[str, tuple[float, float]]:
         "mosquitoes.infection_probability": mosquitoes.infection_probability,
         "mosquitoes.death_chance": mosquitoes.death_chance,
     }
-    ratios = {"mosquitoes.dry_ratio": mosquitoes.dry_ratio, "mosquitoes.rainy_ratio": mosquitoes.rainy_ratio}
+    ratios = {
+        f"mosquitoes.{key}": getattr(mosquitoes, key) for key in ("dry_ratio", "rainy_ratio", "mean_ratio")
+    }
     return {
         key: around(value, most=1 if key in chances else 100)
         for key, value in (chances | ratios).items()
@@ -91,16 +114,33 @@ def unused_keys(scenario: VectorSettings) -> dict[str, str]:
         unused["population"] = "the people are those of the world"
     elif scenario.population.file:
         unused["population.age_bands"] = "population.file is given"
-    if mosquitoes.ratio_file:
-        seasons = ("dry_ratio", "rainy_ratio", "rains_from", "rains_until")
-        unused |= {f"mosquitoes.{key}": "mosquitoes.ratio_file is given" for key in seasons}
+    seasons, rain = (
+        ("dry_ratio", "rainy_ratio", "rains_from", "rains_until"),
+        ("rain_effect", "rain_lag_days"),
+    )
+    for applies, keys, why in (
+        (mosquitoes.mean_ratio is not None, seasons, "mosquitoes.mean_ratio is given"),
+        (
+            mosquitoes.ratio_file,
+            (*seasons, *rain, "mean_ratio", "monthly_factors"),
+            "mosquitoes.ratio_file is given",
+        ),
+        (
+            not mosquitoes.weather_file,
+            (*rain, "weather_until", "reference_temperature_c"),
+            "there is no mosquitoes.weather_file",
+        ),
+    ):
+        unused |= {f"mosquitoes.{key}": why for key in keys if applies}
+    if not scenario.demography.is_open:
+        unused["demography.life_expectancy_years"] = "there is no demography.births_per_1000"
     if mosquitoes.decline == "stop_births":
         unused["mosquitoes.decline_death_chance"] = "mosquitoes.decline is 'stop_births'"
     if scenario.serotypes.count == 1:
         unused |= {
             f"serotypes.{key}": "there is one serotype"
             for key in type(scenario.serotypes).model_fields
-            if key != "count"
+            if key not in ("count", "force_of_infection", "recent_forces")
         }
     elif not scenario.imports.are_due:
         unused["serotypes.imported"] = "nothing is imported"

@@ -13,6 +13,7 @@ from epitown.world.vocabulary import band_years
 
 MOST_PEOPLE = 200_000_000
 MOST_PER_PERSON = 100
+MOST_RAIN_LAG = 120
 _PAPER = "Miksch and others 2019"
 
 
@@ -36,6 +37,8 @@ Day = Annotated[int, Field(ge=1, le=120)]
 DayRange = Annotated[tuple[Day, Day], AfterValidator(in_order)]
 Second = Annotated[int, Field(ge=1, le=5000)]
 SecondRange = Annotated[tuple[Second, Second], AfterValidator(in_order)]
+Factor = Annotated[float, Field(gt=0, le=100)]
+Force = Annotated[float, Field(ge=0, le=20)]
 Ratio = Annotated[float, Field(ge=0, le=MOST_PER_PERSON)]
 
 
@@ -47,6 +50,17 @@ class Population(Settings):
     columns: ColumnNames = Field(default_factory=dict)
 
 
+class Demography(Settings):
+    """With births, people age and die too."""
+
+    births_per_1000: Annotated[float, Field(ge=0, le=100)] | None = None
+    life_expectancy_years: float = Field(70.0, ge=20, le=90, description="ours")
+
+    @property
+    def is_open(self) -> bool:
+        return self.births_per_1000 is not None
+
+
 class Mosquitoes(Settings):
     dry_ratio: Ratio = Field(1.0, description=_PAPER)
     rainy_ratio: Ratio = Field(3.5, description=_PAPER)
@@ -54,6 +68,14 @@ class Mosquitoes(Settings):
     rains_until: Date = Field(datetime.date(2010, 8, 11), description=f"{_PAPER}: day 220")
     ratio_file: Annotated[FileName, FileKey("ratios", "ratio_columns")] = None
     ratio_columns: ColumnNames = Field(default_factory=dict)
+    mean_ratio: Ratio | None = None
+    monthly_factors: Annotated[tuple[Factor, ...], Field(min_length=12, max_length=12)] | None = None
+    weather_file: Annotated[FileName, FileKey("weather", "weather_columns")] = None
+    weather_columns: ColumnNames = Field(default_factory=dict)
+    weather_until: Date | None = None
+    reference_temperature_c: float = Field(27.0, ge=18, le=34, description="ours: a tropical city")
+    rain_effect: float = Field(0.3, ge=0, le=3, description="ours")
+    rain_lag_days: int = Field(14, ge=0, le=MOST_RAIN_LAG, description="ours")
     female_share: Chance = Field(0.5, description="ours")
     death_chance: Chance = Field(0.2, description=_PAPER)
     max_age_days: Day = Field(33, description=_PAPER)
@@ -112,6 +134,10 @@ class Serotypes(Settings):
     count: int = Field(1, ge=1, le=4, description=_PAPER)
     cross_protection_days: int = Field(180, ge=1, le=3650, description="ours")
     second_severe_factor: float = Field(3.0, ge=0, le=1000, description="ours")
+    second_symptom_factor: float = Field(1.0, ge=0, le=100, description="no difference")
+    later_symptom_factor: float = Field(1.0, ge=0, le=100, description="no difference")
+    force_of_infection: Force = Field(0.0, description="no past infection")
+    recent_forces: tuple[Force, ...] = Field((), max_length=200)
     at_start: tuple[NonNegative, ...] | None = None
     imported: tuple[NonNegative, ...] | None = None
 
@@ -128,6 +154,7 @@ class Serotypes(Settings):
 
 class VectorSettings(CommonSettings):
     population: Population = Population()
+    demography: Demography = Demography()
     mosquitoes: Mosquitoes = Mosquitoes()
     symptoms: Symptoms = Symptoms()
     serotypes: Serotypes = Serotypes()

@@ -22,6 +22,7 @@ def fitted_scenario(scenario: Scenario, posterior: pl.DataFrame, keys: list[str]
     affordable = int(_CASE_ROWS / max(posterior["cases"].to_numpy().mean(), 1))
     changes = {
         "description": f"{scenario.description or scenario.disease.name}, fitted to {source}",
+        "caution": "",
         "runs": max(scenario.runs, min(_RUNS, affordable), _FEWEST_RUNS),
         **{key: _rounded(posterior[key][0]) for key in keys},
         "uncertainty.settings": [

@@ -97,6 +97,7 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
 def _other_differences(arm: Scenario, base: Scenario) -> list[str]:
     apart = {
         "description",
+        "caution",
         "world",
         "world_digest",
         "rules",

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -54,6 +54,16 @@ class Cases:
     @property
     def first(self) -> datetime.date:
         return cast(datetime.date, self.rows["first"][0])
+
+    def latest(self, days: int) -> "Cases":
+        """Those of so many days, or back to the last case."""
+        first = min(self.today - datetime.timedelta(days - 1), cast(datetime.date, self.rows["first"].max()))
+        return replace(
+            self,
+            rows=self.rows.filter(pl.col("last") >= first),
+            daily=self.daily[-1 - (self.today - first).days :],
+            unknown=self.unknown.filter(self.unknown >= first),
+        )
 
     def weekly(self, today: datetime.date, ahead: int = 0) -> Floats:
         """The weeks that end on that day, and so many after it. There was no case before the file begins."""

@@ -42,9 +42,12 @@ class Paths(NamedTuple):
 
 
 class Drift:
-    def __init__(self, observed: Floats, expected: Floats, logs: Floats, used: NDArray[np.bool_]) -> None:
+    def __init__(
+        self, observed: Floats, expected: Floats, logs: Floats, used: NDArray[np.bool_], persistence: float
+    ) -> None:
         """`expected` is by draw of the settings, run and week. Those runs had `logs`, by draw and week."""
         self._weeks = weeks = len(observed)
+        self._persistence = persistence
         means, factors = expected.mean(axis=1), np.exp(logs[:, :weeks])
         excess = (expected.var(axis=1, ddof=1) - means).sum(axis=0)
         spread = (excess / ((means**2).sum(axis=0) + 1e-9)).clip(0, _MOST_SPREAD)
@@ -59,7 +62,7 @@ class Drift:
             own.T[:, None, :, None] * np.exp(_GRID),
             (spread[:, None] + _NOISES[:, 0] ** 2)[..., None, None],
         )
-        self._steps = _normal(_GRID[:, None], _WALKS[:, 1, None, None])
+        self._steps = _normal(persistence * _GRID[:, None], _WALKS[:, 1, None, None])
         self._filter()
 
     def _filter(self) -> None:
@@ -88,8 +91,12 @@ class Drift:
         cells = systematic_sample(self._posterior.ravel(), count, rng)
         cells = cells[np.argsort(cells % self._posterior.shape[-1], kind="stable")]
         points, (walk, noise, draw) = self._points(cells, rng), np.unravel_index(cells, self._posterior.shape)
-        changes = rng.normal(size=(count, _FREE_WEEKS)) * _WALKS[walk, 1, None]
-        future = (_GRID[points[:, -1:]] + changes.cumsum(axis=1)).clip(_GRID[0], _GRID[-1])
+        # One that returns to the scenario's stays in bounds by itself.
+        free = _FREE_WEEKS if self._persistence == 1 else weeks
+        future, last = rng.normal(size=(count, free)) * _WALKS[walk, 1, None], _GRID[points[:, -1]]
+        for week in range(free):
+            future[:, week] = last = self._persistence * last + future[:, week]
+        future = future.clip(_GRID[0], _GRID[-1])
         logs = np.pad(np.hstack([_GRID[points], future]), ((0, 0), (0, weeks)), "edge")[:, :weeks]
         chances = self._chances[np.arange(self._weeks), noise[:, None], draw[:, None], points]
         return Paths(draw, logs, _NOISES[noise, 0], chances)

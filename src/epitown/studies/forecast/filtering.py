@@ -18,6 +18,7 @@ from epitown.studies.sampling import Floats
 from epitown.world.sampling import systematic_sample
 
 _PILOT_ROUNDS, _PILOT_RUNS = 3, 200
+_FEWEST_PILOTS = 4  # for each draw of the settings
 _TRIED_FOR_EACH = 3  # pasts, at most, for each run that goes on
 _CASES_TRIED = 100_000  # over all pasts, beyond which there are fewer
 _LEEWAY = 0.15  # a coefficient of variation, between a run's own count and the observed one
@@ -88,12 +89,15 @@ class Filter:
     def _learn(self, rng: np.random.Generator) -> tuple[Drift, Floats]:
         """A case's yield is not in proportion to the factor, so each round starts from the last one's fit."""
         timeline, draws = self.timeline, len(self._scenarios)
-        each, logs = _PILOT_RUNS // draws, np.zeros((draws, self._weeks))
+        forecaster = self._cache.prepare(self._scenarios[0]).forecaster
+        each, logs = (
+            max(min(forecaster.pilot_runs, _PILOT_RUNS) // draws, _FEWEST_PILOTS),
+            np.zeros((draws, self._weeks)),
+        )
         draw, observed = np.repeat(np.arange(draws), each), timeline.by_past_week(timeline.onsets.by_day)
         used = timeline.by_past_week(timeline.past.completeness) > 0
-        stated = self._cache.prepare(self._scenarios[0]).forecaster.reported_share
         stated = (
-            stated
+            forecaster.reported_share
             * np.array([own.detection.share for own in self._scenarios])
             / self._scenarios[0].detection.share
         )
@@ -103,7 +107,13 @@ class Filter:
                 Histories(timeline, self._scenarios, self._new(draw, logs[draw], share), timeline.past.today)
             )[0]
             self._advance(_PILOT_RUNS - len(draw))
-            drift = Drift(observed, runs["expected"].to_numpy().reshape(draws, each, -1), logs, used)
+            drift = Drift(
+                observed,
+                runs["expected"].to_numpy().reshape(draws, each, -1),
+                logs,
+                used,
+                timeline.timing.persistence,
+            )
             reportable, infections = runs["reportable"].to_numpy().reshape(draws, each, 2).sum(axis=1).T
             share = (reportable + _STATED_INFECTIONS * stated) / (infections + _STATED_INFECTIONS)
             logs = drift.typical(rng, self._weeks)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epitown.results.forecasting import Past
+from epitown.results.forecasting import DailyCounts, Past
 from epitown.running.runner import StudyRunner
 from epitown.running.world_cache import WorldCache
+from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
 from epitown.studies.draws import without_uncertainty
 from epitown.studies.forecast.cases import Cases
@@ -34,9 +35,15 @@ class Question:
         self, cases: Cases, delays: NDArray[Any], notices: list[str]
     ) -> tuple[Filter, Scenario, dict[str, Any]]:
         """With the scenario in the outbreak's dates, and its drawn values."""
+        stated, counts = without_uncertainty(self.base), DailyCounts(cases.daily, cases.today)
+        base, days = model_of(stated).for_forecast(stated, counts, self.cache.trial, notices)
+        base, cases = (
+            base.model_copy(update={"uncertainty": self.base.uncertainty}),
+            cases.latest(days) if days else cases,
+        )
         first = cases.first - datetime.timedelta(len(delays))
         last = cases.today + datetime.timedelta(max(self.days, 7 * self.weeks))
-        scenario = in_its_dates(self.base, first, last, self.options)
+        scenario = in_its_dates(base, first, last, self.options)
         scenarios, values = draw_settings(scenario, notices)
         prepared = self.cache.prepare(without_uncertainty(scenario))
         forecaster, onsets = prepared.forecaster, Onsets.of(cases, scenario.start, delays)

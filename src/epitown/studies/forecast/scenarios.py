@@ -23,6 +23,7 @@ _RUN_UP = 21  # days before the first onset
 _UNIT_VALUES = ("severity", "costs", "qalys")
 _NOT_COMPARED = {
     "description",
+    "caution",
     "runs",
     "start",
     "days",

@@ -60,7 +60,7 @@ def run_forecast(question: Question, cases: Cases, notices: list[str]) -> Study:
         made["places"] = tables.places_table(places, world, scenario.runs)
     last_day = scenario.start + datetime.timedelta(scenario.days - 1)
     notices.append(
-        f"The runs begin on {scenario.start}, before the first case, and are followed to "
+        f"The runs begin on {scenario.start}, and are followed to "
         f"{last_day}. The data take the place of the "
         "scenario's first cases."
     )
@@ -78,7 +78,7 @@ def run_forecast(question: Question, cases: Cases, notices: list[str]) -> Study:
         "statistical_weight": mixture.weight,
         **tables.present_state(runs),
         "effective_pasts": states.effective,
-        "warnings": _doubts(runs, states, cases, made["settings"]["median"][0]),
+        "warnings": _doubts(runs, states, len(timeline.onsets.first), made["settings"]["median"][0]),
         "notices": notices,
     }
     return Study("forecast", made, scenario, summary)
@@ -96,11 +96,11 @@ def _followed(runs: pl.DataFrame, scenario: Scenario, notices: list[str]) -> NDA
     return np.arange(count) * runs.height // count
 
 
-def _doubts(runs: pl.DataFrame, states: States, cases: Cases, factor: float) -> list[str]:
+def _doubts(runs: pl.DataFrame, states: States, cases: int, factor: float) -> list[str]:
     doubts = []
-    if (unplaced := runs["unplaced"].to_numpy().mean()) > _MANY_UNPLACED * cases.rows.height:
+    if (unplaced := runs["unplaced"].to_numpy().mean()) > _MANY_UNPLACED * cases:
         doubts.append(
-            f"For {percent(min(unplaced / cases.rows.height, 1))} of the cases, nobody like them was left "
+            f"For {percent(min(unplaced / cases, 1))} of the cases, nobody like them was left "
             "susceptible. So more people are at risk than the scenario says, and the forecast is likely to "
             "be too low. Check the world and its coverage."
         )

@@ -29,6 +29,8 @@ _MOST_CHECKED_DAYS = 21
 
 
 class CommunityForecaster:
+    pilot_runs = 200
+
     def __init__(self, simulation: Simulation) -> None:
         if simulation.scenario.hybrid.is_on:
             raise InputError(

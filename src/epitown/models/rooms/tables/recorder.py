@@ -8,9 +8,10 @@ import numpy as np
 import polars as pl
 
 from epitown.engine.log import NEVER
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.kernels import Array
 from epitown.models.rooms.outbreak import Outbreak
-from epitown.models.rooms.records import DAYS_PER_YEAR, MINUTES_PER_DAY, Role
+from epitown.models.rooms.records import MINUTES_PER_DAY, Role
 from epitown.models.rooms.response import is_unfinished
 from epitown.models.rooms.simulation import Simulation
 from epitown.models.rooms.tables.effectiveness import cohort_counts

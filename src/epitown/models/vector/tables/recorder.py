@@ -8,7 +8,7 @@ import polars as pl
 from epitown.errors import InputError
 from epitown.kernels import Array
 from epitown.models.vector import records
-from epitown.models.vector.assembly import first_ages
+from epitown.models.vector.groups import by_sex_and_age
 from epitown.models.vector.individuals import Individuals, assign_individuals
 from epitown.models.vector.records import State
 from epitown.models.vector.simulation import Runner, Simulation
@@ -37,7 +37,7 @@ class Recorder:
             state = self._runner.run(run)
             self._runs.append(run)
             self._figures.append(_figures(state, simulation.model.humans.order))
-            for name in ("cases", "progress", *["days"] * (self._keep != "summary")):
+            for name in ("cases", "progress", *["days", "turnover"] * (self._keep != "summary")):
                 self._arrays[name].append(getattr(state, name).copy())
             if self._keep == "cases":
                 # A small outbreak says nothing of the other runs, but a large one does.
@@ -73,11 +73,7 @@ class Recorder:
         )
         if not scenario.counts_outcomes:
             return runs
-        # Symptoms do not depend on age, and nor does infection within a group.
-        firsts = first_ages(scenario)
-        band = np.digitize(np.arange(city.counts.shape[1]), firsts) - 1
-        within = city.counts / np.maximum(np.add.reduceat(city.counts, firsts, axis=1)[:, band], 1)
-        by_age = (by_group.reshape(len(by_group), 2, -1)[:, :, band] * within).sum(axis=1)
+        by_age = by_sex_and_age(by_group, city, scenario).sum(axis=1)
         ill = runs["symptomatic"].to_numpy() / np.maximum(by_group.sum(axis=1), 1)
         counts = {name: figures[name].to_numpy() for name in ("symptomatic", "reported", "doses")}
         progress = np.array(self._arrays["progress"])
@@ -97,6 +93,10 @@ class Recorder:
             "day": day,
             "date": np.datetime64(scenario.start) + day,
         }
+        if scenario.demography.is_open:
+            columns |= zip(
+                ("people", "born", "died"), np.concatenate(self._arrays["turnover"]).T.copy(), strict=True
+            )
         table = pl.DataFrame(when | columns | {"rainy": np.tile(self._simulation.rainy, runs)})
         return table.drop(serotypes) if len(serotypes) == 1 else table
 
