@@ -42,7 +42,7 @@ def main() -> None:
         for label, paper, ours in zip(
             labels,
             ("268", "36.8%", "25.5%", "almost 4", "December"),
-            _figures(results.runs, results.series),
+            figures(results.runs, results.series),
             strict=True,
         )
     ]
@@ -68,7 +68,7 @@ def main() -> None:
         study = epitown.sweep(
             PRESET, {key: [value]}, keep="series", settings={k: v for k, v in settings.items() if k != key}
         )
-        rows.append([name, *_figures(study.tables["runs"], study.tables["series"])])
+        rows.append([name, *figures(study.tables["runs"], study.tables["series"])])
     publish(
         "validation.md",
         "pertussis-sweep",
@@ -77,7 +77,7 @@ def main() -> None:
     )
 
 
-def _figures(runs: pl.DataFrame, series: pl.DataFrame) -> list[str]:
+def figures(runs: pl.DataFrame, series: pl.DataFrame) -> list[str]:
     mean = runs.mean().row(0, named=True)
     onsets = series.group_by(month=pl.col("date").dt.strftime("%B")).agg(
         onsets=pl.sum_horizontal("^onsets_.*$").sum()

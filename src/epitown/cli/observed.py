@@ -109,6 +109,9 @@ def calibrate(
     count_column: CountColumn = None,
     where: Where = None,
     prevalence: Annotated[bool, Option("--prevalence", help="A count is of people ill on that day.")] = False,
+    totals: Annotated[
+        bool, Option("--totals", help="Rows are totals: outcome, group, cases, people.")
+    ] = False,
     line_list: LineList = False,
     period: Period = None,
     period_ending: PeriodEnding = False,
@@ -135,6 +138,7 @@ def calibrate(
         count_column=count_column,
         where=_rows(where),
         prevalence=prevalence,
+        totals=totals,
         line_list=line_list,
         period=period,
         period_ending=period_ending,

@@ -10,7 +10,7 @@ from epitown.files.table import Table
 OPEN_ENDED = -1
 
 
-def _band(cell: str) -> tuple[int, int] | None:
+def age_band(cell: str) -> tuple[int, int] | None:
     text = re.sub(r"\b(years?|yrs?|old|aged?)\b", "", cell.lower()).strip()
     if match := re.fullmatch(r"(?:under|<)\s*([1-9]\d?)", text):
         return 0, int(match[1]) - 1
@@ -24,7 +24,7 @@ def _band(cell: str) -> tuple[int, int] | None:
 
 def read_bands(table: Table, column: str) -> pl.DataFrame:
     """Columns: first and last, in years. The last may be `OPEN_ENDED`."""
-    bands = [_band(cell) for cell in table.text(column)]
+    bands = [age_band(cell) for cell in table.text(column)]
     table.check(
         column,
         np.array([band is None for band in bands], bool),

@@ -13,6 +13,7 @@ from epitown.errors import InputError, listed
 from epitown.results.forecasting import Forecaster
 from epitown.results.frames import FrameSource
 from epitown.results.results import Keep, Results, ScenarioType
+from epitown.results.totals import Outcomes
 
 Tables = dict[str, pl.DataFrame]
 
@@ -85,6 +86,12 @@ class Prepared(ABC, Generic[ScenarioType]):
     def daily(self, runs: range, counted: Counted) -> Iterator[tuple[NDArray[Any], int]]:
         """Each run's count for every day of the scenario, and all its infections. It makes no table."""
         raise InputError(f"The {self.scenario.model} model has no daily counts, so it cannot be fitted.")
+
+    def outcomes(self, runs: range) -> Iterator[Outcomes]:
+        """Each run's infections, and what else it counts. It makes no table."""
+        raise InputError(
+            f"The {self.scenario.model} model has no totals by group, so it cannot be fitted to them."
+        )
 
     @cached_property
     def forecaster(self) -> Forecaster:

@@ -27,6 +27,7 @@ from epitown.results.forecasting import Forecaster
 from epitown.results.frames import FrameSource
 from epitown.results.prepared import Counted, Prepared, Tables
 from epitown.results.results import Keep, Results
+from epitown.results.totals import Outcomes
 from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.world import NATIONAL_AVERAGES
 
@@ -68,6 +69,22 @@ class Community(Prepared[CommunitySettings]):
                     yield np.pad(present, (0, days - len(present)), "edge"), len(cases)
                 else:
                     yield np.bincount(self._days_of(counted.event, cases), minlength=days)[:days], len(cases)
+
+    def outcomes(self, runs: range) -> Iterator[Outcomes]:
+        ages = self.simulation.world.people["age"].to_numpy()
+        people = np.bincount(ages)
+        for batch in Runner(self.simulation, False, spare_rows=len(runs)).batches(runs):
+            for cases in np.split(batch.cases, np.cumsum(batch.runs["cases"])[:-1]):
+                weights = {
+                    "infections": None,
+                    "symptomatic": cases["onset"] != NEVER,
+                    "reported": cases["reported"],
+                }
+                counts = {
+                    name: np.bincount(ages[cases["person"]], each, len(people))
+                    for name, each in weights.items()
+                }
+                yield Outcomes(counts, np.arange(len(people)), people, {})
 
     def _days_of(self, event: str | None, cases: np.ndarray) -> Any:
         if event == "infections":

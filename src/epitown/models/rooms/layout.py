@@ -13,7 +13,7 @@ _WALL = 1.5  # patches between rooms, on the plan only
 
 
 class Layout(NamedTuple):
-    """Apart from `rooms`, the room of each child's family."""
+    """Apart from `rooms`, the room of each child's family. Any room that the classes share is the last."""
 
     rooms: Array
     home: Array
@@ -38,6 +38,11 @@ def make_layout(daycare: Daycare) -> Layout:
         left = row[-1][2] + width + 4 * _WALL
     rooms = np.tile(np.array(row, ROOM), classes)
     rooms["bottom"] += np.repeat(np.arange(classes)[::-1] * depth, len(row))
+    if daycare.shared_minutes:
+        rooms["bottom"] += daycare.shared_patches[1] + 2 * _WALL
+        rooms = np.append(
+            rooms, np.array([(*daycare.shared_patches, row[homes][2], 0, Setting.DAYCARE)], ROOM)
+        )
     neighbourhood, number = np.divmod(np.arange(daycare.children), homes)
     first = neighbourhood * len(row)
     schools = first + 2 * homes + 1 + number // daycare.siblings_per_school

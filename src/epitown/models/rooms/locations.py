@@ -1,5 +1,7 @@
 """Where anybody is at any minute, worked out only when asked."""
 
+from typing import Any
+
 import numpy as np
 
 from epitown.engine.calendar import DayKind
@@ -20,10 +22,19 @@ def goes_out(model: Model, state: State, person: int, day: int) -> bool:
 
 
 @inline
+def _shares_a_room(model: Model, who: Any) -> bool:
+    return bool(
+        model.shared_until > model.shared_from and (who["role"] == Role.CHILD or who["role"] == Role.STAFF)
+    )
+
+
+@inline
 def room_of(model: Model, state: State, person: int, minute: int) -> int:
     who, (day, time) = state.people[person], divmod(minute, MINUTES_PER_DAY)
     if not (who["leaves"] <= time < who["returns"] and goes_out(model, state, person, day)):
         return int(who["home"])
+    if _shares_a_room(model, who) and model.shared_from <= time < model.shared_until:
+        return len(model.rooms) - 1
     return int(who["place"]) if who["arrives"] <= time < who["sets_off"] else ON_THE_ROAD
 
 
@@ -32,7 +43,10 @@ def _came_in(model: Model, state: State, person: int, minute: int) -> int:
     """When they entered the room that they are in."""
     who, (day, time) = state.people[person], divmod(minute, MINUTES_PER_DAY)
     if time >= who["leaves"] and goes_out(model, state, person, day):
-        return int(day * MINUTES_PER_DAY + (who["returns"] if time >= who["returns"] else who["arrives"]))
+        entered = who["returns"] if time >= who["returns"] else who["arrives"]
+        if _shares_a_room(model, who) and model.shared_from <= time < who["returns"]:
+            entered = model.shared_from if time < model.shared_until else model.shared_until
+        return int(day * MINUTES_PER_DAY + entered)
     for earlier in range(day - 1, -1, -1):
         if goes_out(model, state, person, earlier):
             return int(earlier * MINUTES_PER_DAY + who["returns"])

@@ -15,7 +15,7 @@ from epitown.kernels import Array
 from epitown.models.rooms.families import dose_days, make_people
 from epitown.models.rooms.infection import infect_index_cases, live
 from epitown.models.rooms.locations import locate_everybody
-from epitown.models.rooms.records import CHALLENGE, MINUTES_PER_DAY, NOT_DUE, WALK, Role, State
+from epitown.models.rooms.records import AWAY, CHALLENGE, MINUTES_PER_DAY, NOT_DUE, WALK, Role, State
 from epitown.models.rooms.response import (
     MeasureDraws,
     boosters,
@@ -55,11 +55,15 @@ class Outbreak:
         degrees = np.maximum(coughing.cold_below_f - self.temperature, 0) * scenario.switches.temperature
         walks = np.zeros(count, WALK)
         walks["minute"] = NEVER
+        is_shared = np.isin(people["role"], (Role.CHILD, Role.STAFF)) & bool(scenario.daycare.shared_minutes)
+        shared = np.where(is_shared, len(model.rooms) - 1, AWAY).astype(np.int32)
         self.state = State(
             key=self._rng(Stream.KEY).integers(2**63, size=1, dtype=np.uint64),
             people=people,
             health=health,
-            members=make_rosters(np.column_stack([people["home"], people["place"]]), len(model.rooms)),
+            members=make_rosters(
+                np.column_stack([people["home"], people["place"], shared]), len(model.rooms)
+            ),
             due=np.empty(count, np.int32),
             walks=walks,
             cold=coughing.factor_per_degree**degrees,

@@ -6,10 +6,11 @@ import numpy as np
 import polars as pl
 
 from epitown.engine.log import NEVER
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.models.rooms.families import roles
 from epitown.models.rooms.frames import DaycareFrames
 from epitown.models.rooms.outbreak import Outbreak
-from epitown.models.rooms.records import MINUTES_PER_DAY
+from epitown.models.rooms.records import MINUTES_PER_DAY, Role
 from epitown.models.rooms.settings import RoomsSettings
 from epitown.models.rooms.simulation import Simulation
 from epitown.models.rooms.tables.effectiveness import effectiveness_table, infants_table
@@ -18,6 +19,7 @@ from epitown.models.rooms.tables.runs import rooms_table
 from epitown.results.frames import FrameSource
 from epitown.results.prepared import Counted, Prepared, Tables, own_population
 from epitown.results.results import Keep, Results
+from epitown.results.totals import Outcomes
 from epitown.settings.interventions import KeepHome
 
 
@@ -45,6 +47,26 @@ class Rooms(Prepared[RoomsSettings]):
         minutes = health["infected" if counted.event == "infections" else "onset"]
         when = health["report_day"] if counted.event == "reported" else minutes // MINUTES_PER_DAY
         return np.bincount(when[when >= 0], minlength=days)[:days], cases
+
+    def outcomes(self, runs: range) -> Iterator[Outcomes]:
+        for run in runs:
+            (outbreak := Outbreak(self.simulation, run)).play_out()
+            people, health = outbreak.state.people, outbreak.state.health
+            child, staff = people["role"] == Role.CHILD, people["role"] == Role.STAFF
+            counts = {
+                "infections": health["infected"] != NEVER,
+                "symptomatic": health["onset"] != NEVER,
+                "reported": health["report_day"] != NEVER,
+                "silent": health["carrier"],
+            }
+            groups = {
+                "children": child,
+                "staff": staff,
+                "family": ~child & ~staff,
+                "vaccinated children": child & (outbreak.first_doses > 0),
+                "unvaccinated children": child & (outbreak.first_doses == 0),
+            }
+            yield Outcomes(counts, people["age_days"] // DAYS_PER_YEAR, np.ones(len(people)), groups)
 
     def frames(self, run: Results[RoomsSettings]) -> FrameSource:
         return DaycareFrames(self.simulation, run)

@@ -76,6 +76,8 @@ class Model(NamedTuple):
     carriers: bool
     reportable_stage: int
     lasting_stage: int
+    shared_from: int  # the minutes of a weekday in which all classes are in one room
+    shared_until: int
 
 
 class State(NamedTuple):

@@ -91,6 +91,10 @@ def unused_keys(scenario: RoomsSettings) -> dict[str, str]:
         for key in keys
         if not getattr(scenario.switches, switch)
     }
+    if not scenario.daycare.shared_minutes:
+        unused |= dict.fromkeys(
+            ("daycare.shared_from", "daycare.shared_patches"), "daycare.shared_minutes is 0"
+        )
     for stage in scenario.disease.stages:
         if not stage.infectiousness:
             unused[f"coughing.stage_factors.{stage.name}"] = "that stage is not infectious"

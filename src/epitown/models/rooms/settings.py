@@ -44,6 +44,9 @@ class Daycare(Settings):
     patch_m: float = Field(2.0, gt=0, le=100, description=_PAPER)
     home_patches: Size = Field((8, 10), description=_PAPER)
     classroom_patches: Size = Field((20, 24), description=_PAPER)
+    shared_minutes: int = Field(0, ge=0, le=1440, description="the paper's classes never meet")
+    shared_from: Time = Field("10:00", description="ours")
+    shared_patches: Size = Field((10, 12), description="ours")
     workspace_patches: Size = Field((8, 15), description=_PAPER)
     school_patches: Size = Field((33, 20), description=_PAPER)
     minutes_to_daycare: tuple[Journey, ...] = Field(
@@ -76,6 +79,15 @@ class Daycare(Settings):
         if self.children % self.class_size:
             raise ValueError(f"children come in classes of {self.class_size}; use a multiple of that")
         journey, work = max(self.minutes_to_daycare) + max(self.minutes_to_work), max(self.minutes_to_work)
+        arrived, collected = (minutes(time) for time in self.caregiver_leaves)
+        arrived, collected = arrived + max(self.minutes_to_daycare), collected + min(self.minutes_to_work)
+        if (
+            self.shared_minutes
+            and not arrived <= minutes(self.shared_from) <= collected - self.shared_minutes
+        ):
+            raise ValueError(
+                "shared_from and shared_minutes must fall while every child is at the daycare; change them"
+            )
         spans = {
             "caregiver_leaves": (0, journey, journey),
             "parent_works": (work, 0, work),

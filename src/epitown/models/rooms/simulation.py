@@ -46,5 +46,7 @@ def prepare(scenario: RoomsSettings) -> Simulation:
         carriers=scenario.switches.carriers,
         reportable_stage=1 + [stage.name for stage in stages].index(reportable),
         lasting_stage=next(code for code, stage in enumerate(stages, 1) if not stage.distribution),
+        shared_from=minutes(daycare.shared_from),
+        shared_until=minutes(daycare.shared_from) + daycare.shared_minutes,
     )
     return Simulation(scenario, layout, model)

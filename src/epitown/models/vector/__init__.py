@@ -33,7 +33,6 @@ class VectorModel(ModelDefinition[VectorSettings]):
             "index.cases": ("index.share",),
             "population.file": ("population.people", "population.name"),
             "population.age_bands": ("population.file", "population.name"),
-            "mosquitoes.weather_file": ("mosquitoes.monthly_factors",),
             "immunity.share": (
                 "immunity.share_by_age",
                 "serotypes.force_of_infection",

@@ -10,7 +10,7 @@ import polars as pl
 from epitown.models.vector.forecaster import VectorForecaster
 from epitown.models.vector.frames import CityFrames
 from epitown.models.vector.groups import AGE_BANDS, by_sex_and_age
-from epitown.models.vector.records import DAY_COLUMNS, NEW_CASES
+from epitown.models.vector.records import DAY_COLUMNS, NEW_CASES, NEW_SYMPTOMATIC, REPORTED
 from epitown.models.vector.settings import VectorSettings
 from epitown.models.vector.simulation import Runner, Simulation
 from epitown.models.vector.tables.recorder import Recorder
@@ -18,6 +18,7 @@ from epitown.results.forecasting import Forecaster
 from epitown.results.frames import FrameSource
 from epitown.results.prepared import Counted, Prepared, Tables
 from epitown.results.results import Keep, Results
+from epitown.results.totals import Outcomes
 from epitown.world.vocabulary import Sex, band_names, names
 
 _COLUMN_OF_EVENT = {"infections": "new_cases", "onsets": "new_symptomatic", "reported": "reported"}
@@ -36,6 +37,18 @@ class Vector(Prepared[VectorSettings]):
         columns = [names.index(name) for name in counted.stages or [_COLUMN_OF_EVENT[counted.event or ""]]]
         for state in map(Runner(self.simulation, False).run, runs):
             yield state.days[:, columns].sum(axis=1), int(state.days[:, NEW_CASES].sum())
+
+    def outcomes(self, runs: range) -> Iterator[Outcomes]:
+        """Symptoms and reports are spread over the ages as infections are."""
+        city = self.simulation.city
+        for state in map(Runner(self.simulation, False).run, runs):
+            by_age = by_sex_and_age(state.cases, city, self.scenario).sum(axis=0)
+            columns = {"infections": NEW_CASES, "symptomatic": NEW_SYMPTOMATIC, "reported": REPORTED}
+            counts = {
+                name: by_age * state.days[:, each].sum() / max(state.cases.sum(), 1)
+                for name, each in columns.items()
+            }
+            yield Outcomes(counts, np.arange(len(by_age)), city.counts.sum(axis=0), {})
 
     @cached_property
     def forecaster(self) -> Forecaster:

@@ -36,6 +36,8 @@ def daily_ratios(
     logs = np.zeros(ratios.shape)
     if mosquitoes.monthly_factors:
         logs += np.interp(time_of_year(dates), MID_MONTHS, np.log(mosquitoes.monthly_factors), period=1)
+    if weather and mosquitoes.monthly_factors:
+        notices.append("mosquitoes.monthly_factors set the seasons, and the weather acts on top of them.")
     if weather:
         logs = logs + mosquitoes.rain_effect * weather.wetness(mosquitoes.rain_lag_days)
     if mean is None:

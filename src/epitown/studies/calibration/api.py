@@ -20,6 +20,7 @@ from epitown.studies.calibration.problem import Fitting
 from epitown.studies.calibration.report import calibration_report
 from epitown.studies.calibration.settings import DELAY, DELAY_SD, TABLE, Observation, Observing
 from epitown.studies.calibration.study import Budget, run_calibration
+from epitown.studies.calibration.totals import ModelTotals, plan_for_totals, read_totals
 from epitown.studies.observed.counts import Reading, read_observed
 from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
@@ -38,6 +39,7 @@ def calibrate(
     where: Mapping[str, Any] | None = None,
     prevalence: bool = False,
     line_list: bool = False,
+    totals: bool = False,
     period: str | None = None,
     period_ending: bool = False,
     date_order: str | None = None,
@@ -62,6 +64,7 @@ def calibrate(
     `fit` gives each dotted key a `(low, high)` pair of numbers or dates, or a distribution as for
     `sensitivity`. It and `settings` also take the keys of the observation model, such as
     `observation.share`. `budget` is the most points to try, and `runs` those made afresh at the end.
+    With `totals`, the rows of `observed` are an outbreak's totals and attack rates by group.
     """
 
     notices: list[str] = []
@@ -85,10 +88,20 @@ def calibrate(
         cumulative,
         sheet,
     )
-    data = read_observed(source_of(observed, "observed"), reading, notices, last_fitted, resolved.start)
+    if totals and until:
+        raise InputError("--until has no meaning with --totals, which have no dates. Leave it out.")
+    source = source_of(observed, "observed")
+    data = (
+        read_totals(source, reading, notices)
+        if totals
+        else read_observed(source, reading, notices, last_fitted, resolved.start)
+    )
     with runner_for(STUDY_FOLDERS["calibration"], keep, workers, scheduler, output, progress) as runner:
         world, resolved = world_for(resolved, world)
-        plan = make_plan(resolved, data, fit, observation, last_fitted, "days" in given, notices)
+        if totals:
+            plan = plan_for_totals(resolved, data, fit, observation, notices)
+        else:
+            plan = make_plan(resolved, data, fit, observation, last_fitted, "days" in given, notices)
         about_data = asdict(reading) | {
             "file": data.path.name,
             "digest": hashlib.sha256(plan.observed.rows.write_csv().encode()).hexdigest(),
@@ -102,6 +115,8 @@ def calibrate(
             TABLE: observation.model_dump(),
         }
         runner.begin_rounds(cache := WorldCache.of(world, [plan.scenario]), plan.scenario, asked)
+        if isinstance(plan.model_counts, ModelTotals):
+            plan.model_counts.check(cache.trial(plan.scenario))
         study = run_calibration(Fitting(plan, cache, runner), allowed, keep, progress, notices)
     study.summary["observed"] = about_data
     return saved_study(study, output, calibration_report)

@@ -33,12 +33,16 @@ def agreement(fit: pl.DataFrame, expected: Floats) -> dict[str, Any]:
     """Of the periods that were fitted."""
     fit = fit.filter("fitted")
     observed = fit["observed"].to_numpy()
-    return {
+    figures = {
         "points": fit.height,
         "in_band_share": _in_band(fit),
-        "like_in_shape_share": _like_in_shape(observed, expected[:, : fit.height]),
         "observed_total": int(observed.sum()),
         "total": interval(expected[:, : fit.height].sum(axis=1)),
+    }
+    if "start" not in fit:
+        return figures
+    return figures | {
+        "like_in_shape_share": _like_in_shape(observed, expected[:, : fit.height]),
         "observed_peak": fit["start"][int(observed.argmax())].isoformat(),
         "peak": fit["start"][int(fit["expected"].to_numpy().argmax())].isoformat(),
     }

@@ -17,7 +17,9 @@ _MOST_PAIRED = 10
 _MOST_DOTS = 600
 
 
-def fit(study: Study) -> Figure:
+def fit(study: Study) -> Figure | None:
+    if "start" not in study.tables["fit"]:
+        return None
     figure, ax, rows = _over_the_data(study, 3.8)
     for prefix, alpha, label in (("", 0.18, "90% band"), ("inner_", 0.3, "50% band")):
         ax.fill_between(
@@ -37,7 +39,9 @@ def fit(study: Study) -> Figure:
     return _finished(figure, ax)
 
 
-def fresh(study: Study) -> Figure:
+def fresh(study: Study) -> Figure | None:
+    if "start" not in study.tables["fit"]:
+        return None
     figure, ax, rows = _over_the_data(study, 3.0)
     ax.fill_between(
         rows["middle"],

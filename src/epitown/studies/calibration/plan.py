@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
@@ -16,6 +16,9 @@ from epitown.studies.calibration.settings import Observation
 from epitown.studies.draws import without_uncertainty
 from epitown.studies.observed.counts import Observed
 
+if TYPE_CHECKING:
+    from epitown.studies.calibration.totals import ModelTotals
+
 _FEWEST_TO_FORECAST = 3  # or the naive forecast has no spread
 
 
@@ -26,7 +29,7 @@ class Plan:
     scenario: Scenario
     priors: Priors
     observed: Observed
-    model_counts: ModelCounts
+    model_counts: "ModelCounts | ModelTotals"
     counts: str  # what the data are set against, in words
 
 

@@ -17,6 +17,7 @@ from epitown.studies.calibration.observation_model import MOST_RUNS, add_up, det
 from epitown.studies.calibration.plan import Plan
 from epitown.studies.calibration.r0_interpolation import R0Interpolation, keys_that_move_it
 from epitown.studies.calibration.settings import BACKGROUND, OVERDISPERSION, SHARE
+from epitown.studies.calibration.totals import TOTAL
 from epitown.studies.calibration.trials import SOLVED, Measurement, Probability, Trials
 from epitown.studies.sampling import Floats
 
@@ -34,6 +35,8 @@ class Fitting:
         self.observed = plan.observed.rows.filter("fitted")["observed"].to_numpy().astype(float)
         self._scenario, self._cache, self._runner = plan.scenario, cache, runner
         self.details = details(len(self.observed), plan.observed.period == "day")
+        if plan.observed.period == TOTAL:  # whose sums would mean nothing
+            self.details = self.details[-2:]
         self.levels = len(self.details)
         self.ample_level = 1 + sum(len(self.observed) / each.width < _AMPLE_GROUPS for each in self.details)
         if model_of(plan.scenario).needs_world and cache.world:

@@ -10,6 +10,7 @@ import polars as pl
 
 from epitown.errors import InputError
 from epitown.progress import progress_bar, say
+from epitown.results.totals import Total
 from epitown.running.merge_batches import simulation_seconds
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
@@ -19,6 +20,7 @@ from epitown.studies.calibration.observation_model import Detail, add_up, groupe
 from epitown.studies.calibration.problem import Fitting
 from epitown.studies.calibration.sampler import Particles, Search
 from epitown.studies.calibration.settings import BACKGROUND, OVERDISPERSION, SHARE
+from epitown.studies.calibration.totals import TOTAL
 from epitown.studies.calibration.trials import SOLVED, Figures
 from epitown.studies.study import Study
 
@@ -81,6 +83,8 @@ def run_calibration(fitting: Fitting, budget: Budget, keep: str, shown: bool, no
         **bands.bands(counts),
         **bands.bands(bands.predict(fresh, fitting.setting(OVERDISPERSION, drawn), rng), "fresh_"),
     )
+    if observed.period == TOTAL:
+        fit = fit.select("outcome", pl.col("label").alias("group"), pl.exclude(*Total._fields, "label"))
     tables = {"posterior": posterior, "fit": fit, "score": _score_table(fitting, particles, fit)}
     levels = pl.DataFrame(fitting.details, ["periods_grouped", "tolerance"], orient="row")
     tables["generations"] = pl.DataFrame(search.generations)
@@ -197,7 +201,7 @@ def _warnings(fitting: Fitting, search: Search, particles: Particles, agreement:
     total, seen = agreement["total"], agreement["observed_total"]
     if (
         agreement["in_band_share"] < _POOR_COVER
-        or agreement["like_in_shape_share"] < _POOR_SHAPE
+        or agreement.get("like_in_shape_share", 1) < _POOR_SHAPE
         or not total["low"] * (1 - _POOR_TOTAL) <= seen <= total["high"] * (1 + _POOR_TOTAL)
     ):
         doubts.append("The model does not follow these data. Do not use the fitted values; check the ranges.")
@@ -238,9 +242,10 @@ def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> p
         fitting.expected(point, run)[:, : rows.height], fitting.setting(OVERDISPERSION, point), detail
     )
     groups = rows.with_columns(model=run[0, : rows.height]).group_by(
-        pl.int_range(pl.len()).alias("group") // width, maintain_order=True
+        pl.int_range(pl.len()).alias("number") // width, maintain_order=True
     )
-    table = groups.agg(pl.first("start"), pl.last("end"), pl.sum("observed", "model")).drop("group")
+    labels = [pl.first("start"), pl.last("end")] if "start" in rows else [pl.first("outcome", "group")]
+    table = groups.agg(*labels, pl.sum("observed", "model")).drop("number")
     return table.with_columns(
         share=fitting.setting(SHARE, point)[0, 0],
         background=add_up(np.full(rows.height, fitting.setting(BACKGROUND, point)[0, 0]), width),
@@ -252,6 +257,8 @@ def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> p
 
 def _series_table(fit: pl.DataFrame, runs: np.ndarray, expected: np.ndarray) -> pl.DataFrame:
     particles = pl.DataFrame({"particle": np.arange(len(runs), dtype=np.int32)})
-    return particles.join(fit.select("start", "end"), how="cross", maintain_order="left_right").with_columns(
-        model=runs[:, :-2].ravel(), expected=expected.ravel()
-    )
+    return particles.join(
+        fit.select(fit.columns[:2] if "outcome" in fit else ["start", "end"]),
+        how="cross",
+        maintain_order="left_right",
+    ).with_columns(model=runs[:, :-2].ravel(), expected=expected.ravel())

@@ -29,7 +29,9 @@ def summarise(study: Study) -> Summary:
         if name in ("disease.r0", *derived)
     ]
     sections = [
-        Section("The fit", charts=("fit", "fresh")),
+        Section("The fit", charts=("fit", "fresh"))
+        if "peak" in fit
+        else Section("The fit", _total_rows(study), _TOTALS),
         Section("Fitted settings", _estimate_rows(summary), charts=("marginals", "pairs")),
         Section("The score", _score_rows(study), _FORMULA, brief=False),
     ]
@@ -69,6 +71,8 @@ def spanned(row: dict[str, Any]) -> str:
 
 
 def _agreement(fit: dict[str, Any], data: dict[str, Any]) -> str:
+    if "peak" not in fit:
+        return f"{percent(fit['in_band_share'])} of the totals lie in the 90% band of the fitted runs."
     unit, when = ("The counts add up to", "on") if data["prevalence"] else ("The total is", "on")
     if data["period"] != "day":
         when = f"in the {data['period']} from"
@@ -80,6 +84,27 @@ def _agreement(fit: dict[str, Any], data: dict[str, Any]) -> str:
         f"The peak is {when} {fit['peak']}, against {fit['observed_peak']}. The best score is "
         f"{fit['score']:,.1f}."
     )
+
+
+_TOTALS = (
+    "Medians, with 90% bands. The fitted runs were chosen for being like the data. Fresh runs have the "
+    "fitted settings and any luck, so they include those that die out."
+)
+
+
+def _total_rows(study: Study) -> list[list[str]]:
+    return [["Outcome", "Among", "Observed", "Fitted runs", "Fresh runs"]] + [
+        [
+            row["outcome"].capitalize(),
+            row["group"],
+            f"{row['observed']:,}" + (f" of {row['people']:,}" if row["people"] else ""),
+            *(
+                spanned({end: row[prefix + end] for end in ("low", "median", "high")})
+                for prefix in ("", "fresh_")
+            ),
+        ]
+        for row in study.tables["fit"].iter_rows(named=True)
+    ]
 
 
 def _estimate_rows(summary: dict[str, Any]) -> list[list[str]]:

@@ -16,12 +16,13 @@ from epitown.world.vocabulary import labelled, names, optional
 
 def rooms_table(simulation: Simulation) -> pl.DataFrame:
     rooms, daycare = simulation.model.rooms, simulation.scenario.daycare
-    number = np.arange(len(rooms), dtype=np.int32)
+    number, classes = np.arange(len(rooms), dtype=np.int32), daycare.children // daycare.class_size
+    own = len(rooms) - bool(daycare.shared_minutes)
     return pl.DataFrame(
         {
             "room": number,
             "setting": labelled(Setting, np.array(rooms["setting"])),
-            "neighbourhood": number // (len(rooms) * daycare.class_size // daycare.children),
+            "neighbourhood": optional(np.where(number < own, number // (own // classes), -1)),
             **{name: rooms[name] * daycare.patch_m for name in ("left", "bottom", "width", "height")},
         }
     )
