@@ -64,7 +64,7 @@ def test_commands_that_need_no_download_run_and_the_rest_have_real_flags(page, t
         only_parsed = needs_a_download(words) or words[0] == "serve"
         few = (
             ["--runs", "2"]
-            if "pertussis-leon-2013" in words or "dengue-cebu-2010" in words
+            if any(word.startswith(("pertussis", "dengue")) for word in words)
             else FEWER.get(words[0], [])
         )
         with pytest.raises(SystemExit) as stop:

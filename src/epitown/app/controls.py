@@ -12,6 +12,7 @@ from pydantic import BaseModel, TypeAdapter
 
 from epitown.app.hints import hints_for
 from epitown.scenario.files import resolve
+from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
 from epitown.settings.interventions import Intervention
 from epitown.settings.values import file_keys
@@ -66,13 +67,19 @@ def form(preset: str) -> dict[str, Any]:
         if not _under(key, idle) and (by_key[key]["value"] or key == "immunity.share")
     ]
     recipes = [_recipe(each, scenario) for each in hints.recipes]
+    of_dengue = (
+        () if model_of(scenario).has_serotypes else ("seronegative_effectiveness", "acts_as_infection")
+    )
     return {
         "model": scenario.model,
         "main": main,
         "others": [each for each in controls if each["key"] not in {own["key"] for own in main}],
         "groups": {**words["groups"], **hints.groups, **words["last_groups"]},
         "recipes": recipes,
-        "kinds": {each["kind"]: measure_controls(each["kind"]) for each in recipes},
+        "kinds": {
+            each["kind"]: [own for own in measure_controls(each["kind"]) if own["key"] not in of_dengue]
+            for each in recipes
+        },
         "usual": hints.usual,
         "own_people": hints.own_people,
         "takes_world": hints.takes_world,

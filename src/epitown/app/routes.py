@@ -20,7 +20,7 @@ from epitown.app.requests import Body, RunRequest, Text
 from epitown.app.workspace import MOST_UPLOAD_BYTES, TooLarge, Workspace, check_upload_size
 from epitown.defaults import DEFAULT_PRESET
 from epitown.errors import InputError
-from epitown.scenario.api import presets
+from epitown.scenario.api import load_scenario
 from epitown.scenario.presets import preset_names, preset_text
 from epitown.version import __version__
 
@@ -84,7 +84,7 @@ def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
     def start() -> Json:
         return {
             "version": __version__,
-            "presets": presets().select("name", "description").to_dicts(),
+            "presets": [_offered(name) for name in preset_names()],
             "preset": DEFAULT_PRESET,
             "worlds": workspace.worlds(),
             "most_upload_bytes": MOST_UPLOAD_BYTES,
@@ -171,3 +171,8 @@ def _add_products(app: FastAPI, jobs: Jobs) -> None:
     @app.get("/api/jobs/{name}/cases")
     def cases(name: str, area: int) -> Json:
         return {"cases": _product(jobs, name, replays.ReplayView).cases(area)}
+
+
+def _offered(preset: str) -> Json:
+    scenario = load_scenario(preset)
+    return {"name": preset, "description": f"{scenario.caution} {scenario.description}".strip()}

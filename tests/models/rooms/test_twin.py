@@ -23,9 +23,10 @@ SETTINGS = {
 }
 
 
-def ours(p, runs):
+def ours(p, runs, shared):
     scenario = epitown.load_scenario(
-        "pertussis-leon-2013", SETTINGS | {"disease.transmission_probability": p}
+        "pertussis-leon-2013",
+        SETTINGS | {"disease.transmission_probability": p, "daycare.shared_minutes": shared},
     )
     simulation, rows = prepare(scenario), []
     for run in range(runs):
@@ -44,14 +45,19 @@ def ours(p, runs):
 
 
 @pytest.mark.parametrize(
-    ("twin_runs", "runs", "off"), [(60, 200, 0.3), pytest.param(220, 700, 0.1, marks=pytest.mark.long)]
+    ("twin_runs", "runs", "off", "shared"),
+    [(60, 200, 0.3, 300), pytest.param(220, 700, 0.1, 0, marks=pytest.mark.long)],
 )
-def test_the_engine_agrees_with_the_twin_and_more_or_less_transmission_would_not(twin_runs, runs, off):
+def test_the_engine_agrees_with_the_twin_and_more_or_less_transmission_would_not(
+    twin_runs, runs, off, shared
+):
     weekdays = np.is_busday(np.datetime64("2013-01-03") + np.arange(12))
-    twin = np.array([rooms_twin.play(seed, 24, 2, 8, weekdays, 51, 2, 0.4) for seed in range(twin_runs)])
+    twin = np.array(
+        [rooms_twin.play(seed, 24, 2, 8, weekdays, 51, 2, 0.4, shared) for seed in range(twin_runs)]
+    )
 
     def least_p(p):
-        pair = [np.column_stack([each, each[:, :4].sum(axis=1)]) for each in (ours(p, runs), twin)]
+        pair = [np.column_stack([each, each[:, :4].sum(axis=1)]) for each in (ours(p, runs, shared), twin)]
         return min(stats.ttest_ind(*pair, equal_var=False).pvalue.min(), stats.ks_2samp(*pair).pvalue.min())
 
     assert twin.mean(axis=0).min() > 0.05

@@ -7,8 +7,8 @@ import numba
 import numpy as np
 
 CHILD, CAREGIVER, PARENT, SIBLING, STAFF = range(5)
-HOME, CLASSROOM, WORKSPACE, SCHOOL = range(4)
-SIZES = np.array([(8, 10), (20, 24), (8, 15), (33, 20)])
+HOME, CLASSROOM, WORKSPACE, SCHOOL, SHARED = range(5)
+SIZES = np.array([(8, 10), (20, 24), (8, 15), (33, 20), (10, 12)])
 TURNS = np.radians([360, 180, 180, 270, 180])
 TO_DAYCARE = np.array([2, 2, 7, 12, 18, 23, 29, 34, 40, 45, 51, 56])
 TO_WORK = np.array([2, 8, 16, 24, 30, 38, 8, 13, 19, 26, 34, 41])
@@ -17,9 +17,11 @@ NOWHERE = (-1, -1)
 
 
 @numba.njit
-def room(role, family, job, time, weekday):
+def room(role, family, job, time, weekday, shared):
     """A kind of room, and which."""
     home, near, far = (HOME, family), TO_DAYCARE[family % 12], TO_WORK[family % 12]
+    if role in (CHILD, STAFF) and weekday and 600 <= time < 600 + shared:
+        return SHARED, 0
     if role == STAFF:
         return (CLASSROOM, family // 12) if weekday and 420 <= time < 1019 + 41 else NOWHERE
     if not weekday:
@@ -63,7 +65,7 @@ def protection(role, age, last_dose, day):
 
 
 @numba.njit
-def play(seed, children, age_gap, index_cases, weekdays, mean_temperature, stage_days, takes_hold):
+def play(seed, children, age_gap, index_cases, weekdays, mean_temperature, stage_days, takes_hold, shared):
     """Infections by kind of room; silent ones, those by carriers and those of children; and reports."""
     np.random.seed(seed)
     random = np.random.random
@@ -91,7 +93,9 @@ def play(seed, children, age_gap, index_cases, weekdays, mean_temperature, stage
     x, y, heading = np.zeros(size), np.zeros(size), np.zeros(size)
     rooms = np.empty((2, 1440, size, 2), np.int64)
     for workday, time, person in np.ndindex(2, 1440, size):
-        rooms[workday, time, person] = room(role[person], family[person], job[person], time, workday == 1)
+        rooms[workday, time, person] = room(
+            role[person], family[person], job[person], time, workday == 1, shared
+        )
     for person in np.argsort(random(children))[:index_cases]:
         stage[person] = INCUBATING
     for day, weekday in enumerate(weekdays):
@@ -153,7 +157,7 @@ def play(seed, children, age_gap, index_cases, weekdays, mean_temperature, stage
                     carrier[person] = vaccinated[person] and random() < protection(
                         role[person], age[person], last_dose[person], day
                     )
-                    counts[kind[person]] += 1
+                    counts[CLASSROOM if kind[person] == SHARED else kind[person]] += 1
                     counts[4] += carrier[person]
                     counts[5] += carrier[source]
                     counts[6] += role[person] == CHILD

@@ -149,7 +149,7 @@ CHARTS = {
     "ages": Chart(
         ages,
         "Age and sex",
-        "Mosquitoes bite everybody alike, so this follows the population and any measures.",
+        "Mosquitoes bite everybody alike, so this follows the population, its immunity and any measures.",
     ),
     "severity": Chart(severity, "Severity", "Symptoms that start after the last day count as none."),
     "outbreak_sizes": Chart(

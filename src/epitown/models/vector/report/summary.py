@@ -4,6 +4,7 @@ import datetime
 
 import polars as pl
 
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.models.vector.settings import VectorSettings
 from epitown.reporting import sentences
 from epitown.reporting.numbers import amount, counted, percent, rate
@@ -35,7 +36,9 @@ def summarise(results: Results[VectorSettings]) -> Summary:
                 charts=("incidence", "prevalence", "mosquitoes", "serotypes"),
             ),
             Section("Whom, and how badly", charts=("ages", "severity", "outbreak_sizes")),
-            Section("Infections by age and sex", _age_rows(results.extra["ages"]), brief=False),
+            Section(
+                "Infections by age and sex", _age_rows(results.extra["ages"], results.scenario), brief=False
+            ),
         ],
         assumptions(results, bool(results.scenario.interventions)),
     )
@@ -50,10 +53,16 @@ def start(scenario: VectorSettings) -> str:
 
 
 def assumptions(results: Results[VectorSettings], has_measures: bool) -> list[str]:
+    scenario = results.scenario
     own = (
         "Any mosquito may bite anybody. Real ones stay near a few houses, which makes epidemics smaller.",
         CAUTION,
-        "Nobody is born, ages, dies or leaves, and temperature plays no part.",
+        "People are born, age and die, but nobody moves in or out."
+        if scenario.demography.is_open
+        else "Nobody is born, ages, dies or leaves.",
+        "Rain and temperature act through laboratory curves and one lag."
+        if scenario.mosquitoes.weather_file
+        else "Weather plays no part, so every year has the same seasons.",
     )
     return sentences.assumptions(results, own)
 
@@ -115,11 +124,14 @@ def _spread(results: Results[VectorSettings]) -> str:
     )
 
 
-def _age_rows(ages: pl.DataFrame) -> Rows:
-    rows = [["Age", "Males", "Attack rate", "Females", "Attack rate"]]
+def _age_rows(ages: pl.DataFrame, scenario: VectorSettings) -> Rows:
+    years, name = 1.0, "Attack rate"
+    if scenario.demography.is_open:  # those of an age are not the same people all along
+        years, name = scenario.days / DAYS_PER_YEAR, "Attack rate a year"
+    rows = [["Age", "Males", name, "Females", name]]
     for (band,), own in ages.group_by("ages", maintain_order=True):
         pairs = (
-            (amount(cases), rate(cases / people) if people else "-")
+            (amount(cases), rate(cases / years / people) if people else "-")
             for people, cases in own.select("people", "mean_cases").iter_rows()
         )
         rows.append([str(band), *(cell for pair in pairs for cell in pair)])
