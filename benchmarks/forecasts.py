@@ -3,6 +3,7 @@
 import datetime
 
 from benchmarks import measure
+from validation.endemic_dengue import CASES, WEATHER
 from validation.pages import publish
 from validation.real_data import OBSERVED, ROOT, SPARTANBURG
 
@@ -36,7 +37,15 @@ def main() -> None:
         f"Spartanburg on {today.day} {today:%B %Y}": [*county, "--today", today]
         for today in (datetime.date(2025, 11, 4), datetime.date(2025, 12, 9))
     }
-    measure.epitown("forecast", *school, "--runs", 20, "-o", "forecast")  # compiles
+    city = ["dengue", "--observed", CASES, "--set", f"mosquitoes.weather_file={WEATHER}"]
+    tasks["Iloilo City, 12 weeks ahead from 15 years of counts and weather"] = [*city, "--weeks", 12]
+    for words in (school, city):
+        measure.epitown("forecast", *words, "--runs", 20, "-o", "forecast")  # compiles
     costs = {name: measure.epitown("forecast", *words, "-o", "forecast") for name, words in tasks.items()}
     rows = [[name, f"{cost.seconds:.0f} s", f"{cost.megabytes:,.0f} MB"] for name, cost in costs.items()]
-    publish("performance.md", "forecasts", ["Six weeks ahead, 500 runs", "Time", "Peak memory"], rows)
+    publish(
+        "performance.md",
+        "forecasts",
+        ["Six weeks ahead unless it says otherwise, 500 runs", "Time", "Peak memory"],
+        rows,
+    )

@@ -22,10 +22,9 @@ def pass_on_wolbachia(model: Model, state: State, day: int, births: int) -> None
         carriers = adults = 0.0
         for age in range(len(state.wolbachia) - 1, 0, -1):
             state.wolbachia[age] = state.wolbachia[age - 1]
-            carriers, adults = (
-                carriers + state.wolbachia[age] * state.females[age],
-                adults + state.females[age],
-            )
+            # Males give the ages, since the count of females leaves out those with dengue.
+            weight = state.males[age] + 1e-6 * state.females[age]
+            carriers, adults = carriers + state.wolbachia[age] * weight, adults + weight
         # A carrier's young all carry it. Other females' eggs fail if their mate is a carrier.
         share = carriers / adults if adults else state.wolbachia[0]
         carrying = share * (1 - measure["fitness_cost"])
