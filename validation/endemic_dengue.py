@@ -78,7 +78,9 @@ def ten_years() -> None:
     for name, own in yearly.items():
         rows.append([f"`{name}`"])
         for years in (slice(0, 1), slice(1, 3), slice(0, 10)):
-            averted = (base - own)[:, years].sum(axis=1) / base[:, years].sum(axis=1).mean()
+            ours, theirs = own[:, years].sum(axis=1), base[:, years].sum(axis=1)
+            left = ours.sum() / theirs.sum()
+            averted = 1 - left - (ours - left * theirs) / theirs.mean()  # the delta method, for a ratio
             row = dict(
                 zip(("mean", "mean_low", "mean_high"), (averted.mean(), *mean_interval(averted)), strict=True)
             )

@@ -74,7 +74,7 @@ def fitted() -> None:
         rows.append(
             [
                 f"Attack rate: {group}",
-                "test",
+                "not fitted",
                 f"{cases} of {people}, {cases / people:.0%}",
                 f"{large[f'{name}_reported'] / large[name]:.0%}",
             ]

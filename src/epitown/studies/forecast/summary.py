@@ -24,7 +24,7 @@ _COSTS = {
 
 def summarise(study: Study) -> Summary:
     summary, tables, data = study.summary, study.tables, study.summary["observed"]
-    findings = [("Ahead", _ahead(study)), ("The end", _end(study)), ("Today", _today(summary))]
+    findings = [("Ahead", _ahead(study)), ("The end", _end(study)), ("Today", _today(study))]
     sections = [Section("Week by week", _week_rows(tables["weeks"]), _about_the_weeks(summary), ("weeks",))]
     if tables["options"].height > 1:
         findings.append(("Options", _best(tables["options"])))
@@ -45,7 +45,7 @@ def summarise(study: Study) -> Summary:
     sections.append(Section("What the data changed", _setting_rows(tables["settings"]), brief=False))
     return Summary(
         f"{sentences.heading(study.scenario, summary['world'])}: a forecast from {_date(summary['today'])}",
-        f"{summary['runs']:,} runs, each with the {counted(data['cases'], 'case')} of {data['file']}. Cases "
+        f"{summary['runs']:,} runs, from the {counted(data['cases'], 'case')} of {data['file']}. Cases "
         f"are reported ones, by date of {data['dated_by']}. Brackets hold a 90% prediction interval.",
         findings + [("Warning", line) for line in summary["warnings"]],
         sections,
@@ -98,10 +98,10 @@ def _end(study: Study) -> str:
     )
 
 
-def _today(summary: dict[str, Any]) -> str:
-    rt = summary["rt"]
+def _today(study: Study) -> str:
+    summary, rt = study.summary, study.summary["rt"]
     return (
-        f"{_band(summary['unseen'])} infections so far are not in the data, and "
+        f"{_band(summary['unseen'])} infections since {_date(study.scenario.start)} are not in the data, and "
         f"{_band(summary['infected_today'])} of those are incubating or infectious now. "
         + (
             f"Rt is {rt['mean']:.2f}; between runs it ranges from {rt['low']:.2f} to {rt['high']:.2f}."

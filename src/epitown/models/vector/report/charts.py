@@ -58,7 +58,13 @@ def mark_the_rains(ax: Axes, rainy: pl.Series) -> None:
     edges = np.flatnonzero(np.diff(rainy.to_numpy(), prepend=False, append=False)) / 7 + 0.5
     for number, (first, end) in enumerate(edges.reshape(-1, 2)):
         ax.axvspan(
-            first, end, color=SKY, alpha=0.18, linewidth=0, zorder=0, label=None if number else "Rainy season"
+            first,
+            end,
+            color=SKY,
+            alpha=0.18,
+            linewidth=0,
+            zorder=0,
+            label=None if number else "Mosquito season",
         )
 
 
