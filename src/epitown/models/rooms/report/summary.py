@@ -43,6 +43,7 @@ def summarise(results: Results[RoomsSettings]) -> Summary:
                 _effectiveness_rows(results.extra["effectiveness"]),
                 "A field study takes one minus the ratio of attack rates, of the vaccinated over the "
                 "unvaccinated. The groups are those at the start, so a booster moves nobody between them. "
+                "Among everybody it is confounded by age, since few adults are vaccinated. "
                 "True protection is the share of the vaccinated's challenges that take hold but cause no "
                 "illness, or no infection. Brackets hold 95% intervals, from resampling the runs. One "
                 "outbreak gives no estimate if nobody unvaccinated is reported; if somebody vaccinated is, "

@@ -57,7 +57,8 @@ def assumptions(results: Results[VectorSettings], has_measures: bool) -> list[st
     own = (
         "Any mosquito may bite anybody. Real ones stay near a few houses, which makes epidemics smaller.",
         CAUTION,
-        "People are born, age and die, but nobody moves in or out."
+        "People are born, age and die. Those whom a measure spares stay susceptible, so judge it over ten "
+        "years."
         if scenario.demography.is_open
         else "Nobody is born, ages, dies or leaves.",
         "Rain and temperature act through laboratory curves and one lag."
