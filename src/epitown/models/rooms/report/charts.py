@@ -76,7 +76,7 @@ def effectiveness(results: Results[RoomsSettings]) -> Figure:
         )
         ax.set(
             title=f"Among {among}",
-            xlim=(min(table["estimate_low"].fill_null(0).to_numpy().min(), 0) - 0.05, 1),
+            xlim=(min(table.filter(among=among)["estimate_low"].fill_null(0).to_numpy().min(), 0) - 0.05, 1),
         )
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower right", ncols=2)
     return figure
