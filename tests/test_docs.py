@@ -62,11 +62,9 @@ def test_commands_that_need_no_download_run_and_the_rest_have_real_flags(page, t
             continue
         # The server has a test of its own. `--help` is reached only if every flag is known.
         only_parsed = needs_a_download(words) or words[0] == "serve"
-        few = (
-            ["--runs", "2"]
-            if any(word.startswith(("pertussis", "dengue")) for word in words)
-            else FEWER.get(words[0], [])
-        )
+        few = FEWER.get(words[0], [])
+        if any(word.startswith(("pertussis", "dengue")) or "mills" in word for word in words):
+            few = [*few, "--set", "days=20"] if words[0] == "calibrate" else ["--runs", "2"]
         with pytest.raises(SystemExit) as stop:
             execute([*words, *(["--help"] if only_parsed else few)])
         assert stop.value.code == 0, (words, capsys.readouterr().err)

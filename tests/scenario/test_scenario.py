@@ -27,7 +27,7 @@ def test_every_value_of_a_preset_has_a_source(name):
     values = [
         line
         for line in preset_text(name).splitlines()
-        if re.match(r"(?!name|description|extend)[a-z][\w.]* =", line)
+        if re.match(r"(?!name|description|caution|extend)[a-z][\w.]* =", line)
     ]
     assert values and [line for line in values if "  # " not in line] == []
 

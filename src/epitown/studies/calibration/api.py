@@ -15,12 +15,12 @@ from epitown.running.world_cache import WorldCache
 from epitown.scenario.files import flattened, refuse_overlap, resolve
 from epitown.scenario.schema import Scenario
 from epitown.studies.arguments import changes, date_argument, runner_for, world_for
-from epitown.studies.calibration.plan import make_plan
+from epitown.studies.calibration.plan import make_plan, plan_for_totals
 from epitown.studies.calibration.problem import Fitting
 from epitown.studies.calibration.report import calibration_report
 from epitown.studies.calibration.settings import DELAY, DELAY_SD, TABLE, Observation, Observing
 from epitown.studies.calibration.study import Budget, run_calibration
-from epitown.studies.calibration.totals import ModelTotals, plan_for_totals, read_totals
+from epitown.studies.calibration.totals import ModelTotals, read_totals
 from epitown.studies.observed.counts import Reading, read_observed
 from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World

@@ -3,21 +3,20 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
 from epitown.errors import InputError
+from epitown.results.totals import Total
 from epitown.scenario.files import Layer, with_changes
 from epitown.scenario.schema import Scenario
 from epitown.studies.calibration.observation_model import ModelCounts, choose_counted
 from epitown.studies.calibration.priors import Priors
-from epitown.studies.calibration.settings import Observation
+from epitown.studies.calibration.settings import DELAY, DELAY_SD, Observation
+from epitown.studies.calibration.totals import ModelTotals
 from epitown.studies.draws import without_uncertainty
 from epitown.studies.observed.counts import Observed
-
-if TYPE_CHECKING:
-    from epitown.studies.calibration.totals import ModelTotals
 
 _FEWEST_TO_FORECAST = 3  # or the naive forecast has no spread
 
@@ -29,7 +28,7 @@ class Plan:
     scenario: Scenario
     priors: Priors
     observed: Observed
-    model_counts: "ModelCounts | ModelTotals"
+    model_counts: ModelCounts | ModelTotals
     counts: str  # what the data are set against, in words
 
 
@@ -47,6 +46,25 @@ def make_plan(
     counted, counts = choose_counted(scenario, observation.counts, observed.prevalence, priors, notices)
     model_counts = ModelCounts(counted, observation, rows["start"].to_numpy(), rows["end"].to_numpy())
     return Plan(scenario, priors, replace(observed, rows=rows), model_counts, counts)
+
+
+def plan_for_totals(
+    scenario: Scenario,
+    observed: Observed,
+    fit: Mapping[str, Any],
+    observation: Observation,
+    notices: list[str],
+) -> Plan:
+    if observation.counts or observation.delay_days or {DELAY, DELAY_SD} & fit.keys():
+        raise InputError(
+            "Totals name their own outcomes, and have no dates. Leave out observation.counts and its delays."
+        )
+    # A few totals cannot tell their own scatter.
+    observation = observation.model_copy(update={"overdispersion": observation.overdispersion or 0.0})
+    asked = tuple(map(Total._make, observed.rows.select(Total._fields).rows()))
+    totals = ModelTotals(asked, tuple(observed.rows["people"]), observation)
+    priors, counts = Priors(scenario, fit, observation, notices), "each run's totals at its end"
+    return Plan(without_uncertainty(scenario), priors, observed, totals, counts)
 
 
 def _align(

@@ -14,12 +14,8 @@ from epitown.files.paths import Source
 from epitown.files.tables import TableFile
 from epitown.results.prepared import Prepared
 from epitown.results.totals import Total
-from epitown.scenario.schema import Scenario
 from epitown.studies.calibration.observation_model import MOST_RUNS
-from epitown.studies.calibration.plan import Plan
-from epitown.studies.calibration.priors import Priors
-from epitown.studies.calibration.settings import DELAY, DELAY_SD, Observation
-from epitown.studies.draws import without_uncertainty
+from epitown.studies.calibration.settings import Observation
 from epitown.studies.observed.counts import Observed, Reading
 from epitown.studies.sampling import Floats
 from epitown.world.vocabulary import MAX_AGE
@@ -109,22 +105,3 @@ class ModelTotals:
                 raise InputError(
                     f"Nobody here is aged {asked.youngest} to {asked.oldest}. Leave that total out."
                 )
-
-
-def plan_for_totals(
-    scenario: Scenario,
-    observed: Observed,
-    fit: Mapping[str, Any],
-    observation: Observation,
-    notices: list[str],
-) -> Plan:
-    if observation.counts or observation.delay_days or {DELAY, DELAY_SD} & fit.keys():
-        raise InputError(
-            "Totals name their own outcomes, and have no dates. Leave out observation.counts and its delays."
-        )
-    # A few totals cannot tell their own scatter.
-    observation = observation.model_copy(update={"overdispersion": observation.overdispersion or 0.0})
-    asked = tuple(map(Total._make, observed.rows.select(Total._fields).rows()))
-    totals = ModelTotals(asked, tuple(observed.rows["people"]), observation)
-    priors, counts = Priors(scenario, fit, observation, notices), "each run's totals at its end"
-    return Plan(without_uncertainty(scenario), priors, observed, totals, counts)
