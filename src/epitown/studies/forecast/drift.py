@@ -43,7 +43,12 @@ class Paths(NamedTuple):
 
 class Drift:
     def __init__(
-        self, observed: Floats, expected: Floats, logs: Floats, used: NDArray[np.bool_], persistence: float
+        self,
+        observed: Floats,
+        expected: Floats,
+        logs: Floats,
+        used: NDArray[np.bool_],
+        persistence: float = 1,
     ) -> None:
         """`expected` is by draw of the settings, run and week. Those runs had `logs`, by draw and week."""
         self._weeks = weeks = len(observed)
