@@ -5,6 +5,7 @@ import shapely
 
 import epitown
 from epitown import InputError
+from epitown.files.workbooks import workbook
 from tests.helpers import plain
 
 
@@ -59,3 +60,47 @@ def test_people_go_to_csv_with_their_homes_position(village, tmp_path):
     assert not people["latitude"].has_nulls() and people["residence"].count()
     housed = people.drop_nulls("household")
     assert housed["x"].to_numpy() == pytest.approx(village.households["x"][housed["household"]].to_numpy())
+
+
+@pytest.mark.parametrize(
+    ("folder", "table", "file"),
+    [
+        ("dengue", None, "runs"),
+        ("pertussis", "challenges", "challenges"),
+        ("sweep", None, "sweep"),
+        ("calibration", "fit", "fit"),
+        ("comparison", "comparison", "comparison"),
+    ],
+)
+def test_any_table_goes_to_csv_and_excel(folder, table, file, tmp_path):
+    folder = f"tests/stored/version-1/{folder}"
+    stored = pl.read_parquet(f"{folder}/{file}.parquet")
+    as_csv = pl.read_csv(epitown.export(folder, tmp_path / "a.csv", table=table), try_parse_dates=True)
+    as_sheet = pl.read_excel(
+        epitown.export(folder, tmp_path / "a.xlsx", table=table), sheet_name=file, drop_empty_cols=False
+    )
+    for read in (as_csv, as_sheet):
+        assert read.columns == stored.columns and read.height == stored.height
+        for column in (each for each in stored.fill_nan(None) if each.count()):
+            expected = column.to_list()
+            assert read[column.name].to_list() == (
+                pytest.approx(expected) if column.dtype.is_float() else expected
+            )
+
+
+def test_a_workbook_has_a_sheet_for_each_table_and_text_stays_text(world, tmp_path):
+    sheets = pl.read_excel(epitown.export(world, tmp_path / "w.xlsx"), sheet_id=0)
+    assert (
+        list(sheets) == ["areas", "places", "households", "people"]
+        and "=Carrick<b>" in sheets["areas"]["town"]
+    )
+    texts = ["{=1+1}", "007", "http://a.example"]
+    assert pl.read_excel(workbook({"a": pl.DataFrame({"text": texts})}))["text"].to_list() == texts
+    with pytest.raises(InputError, match=r"Write it as \.csv"):
+        workbook({"a": pl.DataFrame({"row": range(1_048_576)})})
+
+
+@pytest.mark.parametrize("folder", ["sweep", "pertussis"])
+def test_what_has_no_map_is_no_geopackage(folder, tmp_path):
+    with pytest.raises(InputError, match="has no map"):
+        epitown.export(f"tests/stored/version-1/{folder}", tmp_path / "a.gpkg")

@@ -118,11 +118,13 @@ def build(
 
 @commands.command()
 def export(
-    folder: Annotated[Path, Argument(help="A world, results or a comparison.")],
-    file: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A .gpkg or .csv file to write.")],
-    table: Annotated[str | None, Option(metavar="NAME", help="Such as areas, places or people.")] = None,
+    folder: Annotated[Path, Argument(help="A world, or any command's results.")],
+    file: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="A .csv, .xlsx or .gpkg file to write.")
+    ],
+    table: Annotated[str | None, Option(metavar="NAME", help="Such as runs, cases, areas or people.")] = None,
 ) -> None:
-    """Write a world, or results by area, for a GIS or a spreadsheet."""
+    """Write any table of a world or of results, for a spreadsheet or a GIS."""
     print(f"Written: {epitown.export(folder, file, table=table)}")
 
 

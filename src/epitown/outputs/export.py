@@ -1,4 +1,4 @@
-"""Worlds and results by area, for a GIS or a spreadsheet."""
+"""Any table of a world or of results, for a spreadsheet or a GIS."""
 
 import io
 from pathlib import Path
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from epitown.errors import InputError
 from epitown.files.maps import LON_LAT, Shapes, transform, write_map
 from epitown.files.paths import File
+from epitown.files.workbooks import workbook
 from epitown.files.writing import replace_file, write_csv
 from epitown.forks import refuse_if_forked
 from epitown.outputs.loading import load_any
@@ -22,11 +23,13 @@ from epitown.world.own.made_up_map import NOWHERE
 from epitown.world.world import WORLD_FOLDER, World, checked, load_world
 
 
-def export(folder: File | World | Results | Comparison, output: File, *, table: str | None = None) -> Path:
-    """Write a world, or results by area, as a GeoPackage or CSV file, by the ending of `output`.
+def export(
+    folder: File | World | Results | Comparison | Study, output: File, *, table: str | None = None
+) -> Path:
+    """Write tables as CSV, Excel or a GeoPackage, by the ending of `output`.
 
-    A GeoPackage gets every table that has a place on the map, and a CSV file the areas, unless `table` names
-    one.
+    `table` names one. Otherwise a CSV file gets the areas or, with no map, the main table; a GeoPackage every
+    table that has a place on the map; and a workbook a sheet for each table.
     """
 
     refuse_if_forked()
@@ -39,53 +42,75 @@ def export(folder: File | World | Results | Comparison, output: File, *, table: 
 
 
 def _export(subject: World | Results | Comparison | Study, path: Path, name: str | None) -> None:
-    if (suffix := path.suffix.lower()) not in (".gpkg", ".csv"):
-        raise InputError(f"{path}: end its name in .gpkg for a GeoPackage, or in .csv.")
+    if (suffix := path.suffix.lower()) not in (".csv", ".xlsx", ".gpkg"):
+        raise InputError(f"{path}: end its name in .csv, in .xlsx for Excel, or in .gpkg for a GeoPackage.")
     tables, crs = _tables(subject)
     if suffix == ".gpkg":
         tables = {key: table for key, table in tables.items() if "x" in table and table["x"].count()}
-    if not tables:
-        raise InputError(
-            "This has no map, so there is nothing by area to export. Its tables are in its folder."
-        )
+        if not (tables and (crs or isinstance(subject, World) or "areas" in tables)):
+            raise InputError("This has no map, so it cannot go in a GeoPackage. Write it as .csv or .xlsx.")
     if name is not None and name not in tables:
         raise InputError(f"--table {name} cannot go in {path.name}. Use one of: {', '.join(tables)}.")
+    name = name or (next(iter(tables)) if suffix == ".csv" else None)
+    tables = {key: table for key, table in tables.items() if name in (None, key)}
     if suffix == ".gpkg":
-        write_map(path, {key: _layer(table) for key, table in tables.items() if name in (None, key)}, crs)
+        write_map(path, {key: _layer(table) for key, table in tables.items()}, crs)
         return
-    table = tables[name or "areas"].drop("geometry", strict=False)
-    if crs and name == "people" and isinstance(subject, World):
-        table = table.with_columns(**dict(zip("xy", subject.home_points().T, strict=True)))
-    if crs and "x" in table:
-        longitude, latitude = transform(crs, LON_LAT, table["x"].to_numpy(), table["y"].to_numpy())
-        table = table.with_columns(longitude=longitude, latitude=latitude)
-    write_csv(content := io.BytesIO(), table)
-    replace_file(path, content.getvalue())
+    if crs and "people" in tables and isinstance(subject, World):
+        tables["people"] = tables["people"].with_columns(
+            **dict(zip("xy", subject.home_points().T, strict=True))
+        )
+    tables = {key: _with_degrees(table.drop("geometry", strict=False), crs) for key, table in tables.items()}
+    if suffix == ".xlsx":
+        replace_file(path, workbook(tables))
+    else:
+        write_csv(content := io.BytesIO(), *tables.values())
+        replace_file(path, content.getvalue())
+
+
+def _with_degrees(table: pl.DataFrame, crs: str | None) -> pl.DataFrame:
+    if not (crs and "x" in table):
+        return table
+    longitude, latitude = transform(crs, LON_LAT, table["x"].to_numpy(), table["y"].to_numpy())
+    return table.with_columns(longitude=longitude, latitude=latitude)
 
 
 def _tables(subject: World | Results | Comparison | Study) -> tuple[dict[str, pl.DataFrame], str | None]:
+    """The first is the one for a CSV file. With them, the projection of their `x` and `y`."""
     if isinstance(subject, Study):
-        raise InputError(
-            f"A {subject.kind} has no results by area. Its tables are in its folder, as CSV too."
-        )
+        return dict(subject.tables), None
     if isinstance(subject, World):
-        about, names = subject.about, ("areas", "places", "households", "people")
-        tables = {name: getattr(subject, name) for name in names}
+        about, tables = subject.about, _present(subject, "areas", "places", "households", "people")
     elif isinstance(subject, Results):
         about = subject.summary["world"]
-        tables = {
-            name: table for name in ("areas", "sites", "towns") if (table := getattr(subject, name)).width
-        }
+        tables = (
+            _present(subject, "areas", "sites", "towns", "runs", "series", "cases", "draws") | subject.extra
+        )
     else:
         about, arms = (
             subject.base.summary["world"],
             {arm: _tables(each)[0] for arm, each in subject.arms.items()},
         )
-        tables = {
-            name: pl.concat(own[name].select(pl.lit(arm).alias("arm"), pl.all()) for arm, own in arms.items())
-            for name in next(iter(arms.values()))
+        by_arm = {
+            name: pl.concat(
+                (
+                    own[name].select(pl.lit(arm).alias("arm"), pl.all())
+                    for arm, own in arms.items()
+                    if name in own
+                ),
+                how="diagonal_relaxed",
+            )
+            for name in dict.fromkeys(name for own in arms.values() for name in own)
         }
+        first = {"areas": by_arm["areas"]} if "areas" in by_arm else {}
+        tables = (
+            first | {"comparison": subject.table} | _present(subject, "acceptability", "information") | by_arm
+        )
     return tables, None if about.get("crs") == NOWHERE else about.get("crs")
+
+
+def _present(subject: object, *names: str) -> dict[str, pl.DataFrame]:
+    return {name: table for name in names if (table := getattr(subject, name)) is not None and table.width}
 
 
 def _layer(table: pl.DataFrame) -> tuple[Shapes, dict[str, NDArray[Any]]]:

@@ -27,7 +27,7 @@ from epitown.world.world import World
 
 _MOST_WEEKS, _FEWEST_RUNS, _MOST_RUNS = 52, 20, 100_000
 _FEWEST_DAYS = 35  # after today, as Rt needs a whole generation
-_RUNS = 500
+_RUNS, _FEW_RUNS = 500, 100  # a scenario with fewer has them for `run`, where each is costly
 
 
 @STUDY_FOLDERS["forecast"].as_output
@@ -71,7 +71,7 @@ def forecast(
     base, days = resolve_base(scenario, layers, notices)
     if "runs" not in base.model_fields_set:
         base = base.model_copy(update={"runs": _RUNS})
-    elif runs is None and base.runs < _FEWEST_RUNS:
+    elif runs is None and base.runs < _FEW_RUNS:
         notices.append(f"The scenario's {base.runs} runs are too few for a forecast, so it has {_RUNS}.")
         base = base.model_copy(update={"runs": _RUNS})
     if not _FEWEST_RUNS <= base.runs <= _MOST_RUNS:
