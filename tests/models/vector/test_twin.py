@@ -93,15 +93,13 @@ def measures(days):
     ids=["as published", "with serotypes and measures", "with weather and Wolbachia"],
 )
 def test_counts_agree_with_the_twin_and_a_tenth_more_or_less_transmission_would_not(settings, tmp_path):
-    weather = None
+    weather, runs = None, 150 if settings is EVERYTHING else 300
     if settings is WEATHER:
         weather = made_up_weather(tmp_path / "weather.csv")
         settings = {key: value for key, value in settings.items() if "rains_" not in key}
         settings["mosquitoes.weather_file"] = tmp_path / "weather.csv"
     scenario, rng = epitown.load_scenario("dengue-cebu-2010", settings), np.random.default_rng(1)
-    twin = measures(
-        np.array([vector_twin.play(scenario, rng, weather) for _ in range(300 if weather else 150)])
-    )
+    twin = measures(np.array([vector_twin.play(scenario, rng, weather) for _ in range(runs)]))
 
     def least_p(p):
         fast = measures(ours(settings | {"disease.transmission_probability": p}, 1500))
