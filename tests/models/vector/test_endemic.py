@@ -209,3 +209,10 @@ def test_a_papers_preset_begins_by_saying_that_it_overshoots(paper, fitted, tmp_
         "overshoot" in second and f"`{fitted}`" in second and second in (tmp_path / "report.html").read_text()
     )
     assert not epitown.load_scenario(fitted).caution
+
+
+def test_only_an_open_population_takes_the_names_of_its_columns():
+    renamed = {"disease.stages.recovered.name": "died"}
+    assert epitown.load_scenario("dengue-cebu-2010", renamed).disease.stages[-1].name == "died"
+    with pytest.raises(epitown.InputError, match="is taken"):
+        epitown.load_scenario("dengue", renamed)

@@ -7,17 +7,8 @@ from epitown.settings.uncertainty import around
 
 _MOST_ON_PEOPLE = 4
 _LONGEST_STAGE_DAYS = 120
-_SERIES = (
-    "people",
-    "born",
-    "died",
-    "reported",
-    "symptomatic",
-    "mosquitoes",
-    "bites",
-    "rainy",
-    "new_symptomatic",
-)
+_SERIES = ("reported", "symptomatic", "mosquitoes", "bites", "rainy", "new_symptomatic")
+_OPEN_SERIES = ("people", "born", "died")
 
 
 def check(scenario: VectorSettings) -> None:
@@ -61,7 +52,7 @@ def _check_disease(scenario: VectorSettings) -> None:
         raise ValueError(
             "in the vector model symptoms run apart from the stages; use [symptoms], and mark no stage"
         )
-    require_one_lasting_stage(scenario, _SERIES)
+    require_one_lasting_stage(scenario, _SERIES + _OPEN_SERIES * scenario.demography.is_open)
     if any(
         max(stage.mean_days or 0, stage.max_days or 0, stage.sd_days or 0) > _LONGEST_STAGE_DAYS
         for stage in disease.stages
