@@ -30,8 +30,10 @@ _REPLACES: dict[str, tuple[str, ...]] = {
     "immunity.share": ("immunity.share_by_age",),
     "immunity.share_by_age": ("immunity.share",),
     "immunity.maternal": ("immunity.maternal_by_month",),
-    **{key: others for model in MODELS.values() for key, others in model.replaces.items()},
 }
+for _model in MODELS.values():
+    for _key, _others in _model.replaces.items():
+        _REPLACES[_key] = (*_REPLACES.get(_key, ()), *_others)
 
 
 @dataclass(frozen=True)

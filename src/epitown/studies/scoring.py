@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.studies.sampling import Floats
 
 # The forecast hubs' 23.
 LEVELS = np.round([0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99], 3)
 _DRAWS = 4000
-YEAR_WEEKS, _NEAR_WEEKS = 365.25 / 7, 2
+YEAR_WEEKS, _NEAR_WEEKS = DAYS_PER_YEAR / 7, 2
 
 
 def quantiles(samples: NDArray[Any]) -> Floats:

@@ -34,7 +34,6 @@ class VectorModel(ModelDefinition[VectorSettings]):
             "population.file": ("population.people", "population.name"),
             "population.age_bands": ("population.file", "population.name"),
             "immunity.share": (
-                "immunity.share_by_age",
                 "serotypes.force_of_infection",
                 "serotypes.recent_forces",
             ),

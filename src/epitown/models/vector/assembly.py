@@ -13,13 +13,7 @@ from epitown.models.vector.groups import group_sizes, immune_shares
 from epitown.models.vector.life_table import make_turnover
 from epitown.models.vector.plan import effects_of_doses, plan_measures
 from epitown.models.vector.population import City
-from epitown.models.vector.records import (
-    RANKS,
-    WEATHER,
-    Humans,
-    Model,
-    Vectors,
-)
+from epitown.models.vector.records import RANKS, WEATHER, Humans, Model, Vectors
 from epitown.models.vector.settings import VectorSettings
 from epitown.models.vector.weather import Weather, thermal_factors
 from epitown.settings.disease import Disease

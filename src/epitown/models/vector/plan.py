@@ -10,13 +10,7 @@ from epitown.errors import InputError
 from epitown.kernels import Array
 from epitown.models.vector.groups import first_ages
 from epitown.models.vector.population import City
-from epitown.models.vector.records import (
-    MEASURE,
-    PROTECTED,
-    UNPROTECTED,
-    Action,
-    Turnover,
-)
+from epitown.models.vector.records import MEASURE, PROTECTED, UNPROTECTED, Action, Turnover
 from epitown.models.vector.settings import MOST_PEOPLE, VectorSettings
 from epitown.settings.interventions import Measure, Repellent, Vaccinate, VectorControl, Wolbachia
 

@@ -13,6 +13,7 @@ from epitown.models.vector.settings import MOST_RAIN_LAG, VectorSettings
 from epitown.reporting.numbers import counted
 
 RAIN_DAYS = 28  # over which breeding sites fill
+_LEAD_DAYS = MOST_RAIN_LAG + RAIN_DAYS
 _ALWAYS_WET = 0.25  # stored water, as a share of the mean rain
 _MOST_YEARS = 20
 _SHORTEST_LIFE = 0.02  # of that at the reference temperature
@@ -21,15 +22,14 @@ _SHORTEST_LIFE = 0.02  # of that at the reference temperature
 class Weather(NamedTuple):
     """By variant and day. Where the file has none, each variant goes on from another earlier year."""
 
-    rain: Array  # from `lead` days before the start
+    rain: Array  # from `_LEAD_DAYS` before the start
     temperature: Array
-    lead: int
     mean_rain: float
     usual_wetness: float
 
     def wetness(self, lag: int) -> Array:
         """The logarithm of four weeks' rain, so many days ago, less its usual value."""
-        first = self.lead + 1 - RAIN_DAYS - lag
+        first = _LEAD_DAYS + 1 - RAIN_DAYS - lag
         return (
             _wetness(self.rain, self.mean_rain)[:, first : first + self.temperature.shape[1]]
             - self.usual_wetness
@@ -42,7 +42,7 @@ def _wetness(rain: Array, mean: float) -> Array:
 
 
 def daily_weather(scenario: VectorSettings, file: Input, notices: list[str]) -> Weather:
-    until, name, lead = scenario.mosquitoes.weather_until, file.path.name, MOST_RAIN_LAG + RAIN_DAYS
+    until, name = scenario.mosquitoes.weather_until, file.path.name
     rows = file.rows.filter(pl.col("known") <= until) if until else file.rows
     known, years = (
         rows.select("rain_mm", "temperature_c").to_numpy().T.copy(),
@@ -65,18 +65,18 @@ def daily_weather(scenario: VectorSettings, file: Input, notices: list[str]) -> 
             "of year."
         )
     first, last, years = rows["date"][0], rows["date"][-1], min(years, _MOST_YEARS)
-    days = np.arange(-lead, scenario.days) + (scenario.start - first).days
+    days = np.arange(-_LEAD_DAYS, scenario.days) + (scenario.start - first).days
     outside, cycle = (days < 0) | (days >= rows.height), min(round(years * DAYS_PER_YEAR), rows.height)
     shifts = np.rint(np.arange(years if outside.any() else 1) * DAYS_PER_YEAR).astype(int)[:, None]
     source = np.where(outside, (days - rows.height + shifts) % cycle + rows.height - cycle, days)
-    if outside[lead:].any():
+    if outside[_LEAD_DAYS:].any():
         notices.append(
             f"The weather of {name} is used from {first} to {last}. Outside those dates each run takes that "
             f"of one of its last {counted(years, 'year')}, and of those that follow it."
         )
     mean = float(known[0].mean())
     return Weather(
-        known[0][source], known[1][source[:, lead:]], lead, mean, float(_wetness(known[0], mean).mean())
+        known[0][source], known[1][source[:, _LEAD_DAYS:]], mean, float(_wetness(known[0], mean).mean())
     )
 
 

@@ -234,6 +234,11 @@ def _derived(
     return {name: diagnostics.interval(column) for name, column in zip(names, figures.T, strict=True)}
 
 
+def _labels(fit: pl.DataFrame) -> tuple[str, str]:
+    """The columns that say what a row counts."""
+    return ("start", "end") if "start" in fit else ("outcome", "group")
+
+
 def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> pl.DataFrame:
     """Of the best particle. Its last column adds up to the score."""
     rows, point, run = fit.filter("fitted"), particles.points[:1], particles.runs[:1]
@@ -244,8 +249,8 @@ def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> p
     groups = rows.with_columns(model=run[0, : rows.height]).group_by(
         pl.int_range(pl.len()).alias("number") // width, maintain_order=True
     )
-    labels = [pl.first("start"), pl.last("end")] if "start" in rows else [pl.first("outcome", "group")]
-    table = groups.agg(*labels, pl.sum("observed", "model")).drop("number")
+    first, second = _labels(rows)
+    table = groups.agg(pl.first(first), pl.last(second), pl.sum("observed", "model")).drop("number")
     return table.with_columns(
         share=fitting.setting(SHARE, point)[0, 0],
         background=add_up(np.full(rows.height, fitting.setting(BACKGROUND, point)[0, 0]), width),
@@ -258,7 +263,7 @@ def _score_table(fitting: Fitting, particles: Particles, fit: pl.DataFrame) -> p
 def _series_table(fit: pl.DataFrame, runs: np.ndarray, expected: np.ndarray) -> pl.DataFrame:
     particles = pl.DataFrame({"particle": np.arange(len(runs), dtype=np.int32)})
     return particles.join(
-        fit.select(fit.columns[:2] if "outcome" in fit else ["start", "end"]),
+        fit.select(_labels(fit)),
         how="cross",
         maintain_order="left_right",
     ).with_columns(model=runs[:, :-2].ravel(), expected=expected.ravel())

@@ -40,7 +40,6 @@ def summarise(study: Study) -> Summary:
     if "scores" in tables:
         findings.append(("Backtest", _backtest(tables["scores"])))
         sections.append(Section("Earlier forecasts", _score_rows(tables["scores"]), _SCORE, ("backtest",)))
-    if "parts" in tables:
         sections.append(Section("Each part's score", _part_rows(tables["scores"], tables["parts"])))
     sections.append(Section("What the data changed", _setting_rows(tables["settings"]), brief=False))
     return Summary(
@@ -74,15 +73,9 @@ def _band(row: Mapping[str, Any], prefix: str = "", show: Callable[[float], str]
 
 def _ahead(study: Study) -> str:
     summary = study.summary
-    # A forecast that was stored without a statistical part has no total of its own.
-    total = (
-        _band(summary["in_all"])
-        if "in_all" in summary
-        else _band(study.tables["options"].row(0, named=True), "future_cases_")
-    )
     return (
         f"{_band(summary['in_weeks'])} more cases in the next {counted(summary['weeks'], 'week')}, and "
-        f"{total} by {_date(summary['last_day'])}."
+        f"{_band(summary['in_all'])} by {_date(summary['last_day'])}."
     )
 
 
@@ -123,7 +116,7 @@ def _best(options: pl.DataFrame) -> str:
 
 def _week_rows(weeks: pl.DataFrame) -> Rows:
     counts = [name for name in ("cases", "admissions") if f"{name}_median" in weeks]
-    parts = [name for name in ("simulation", "statistical") if f"{name}_median" in weeks]
+    parts = ("simulation", "statistical")
     return [
         [
             "Week to",
@@ -241,11 +234,7 @@ def _part_rows(scores: pl.DataFrame, parts: pl.DataFrame) -> Rows:
 
 
 def _about_the_weeks(summary: dict[str, Any]) -> str:
-    weight = summary.get("statistical_weight")
-    mixed = (
-        " Cases mix the simulation with a statistical forecast from the counts alone, whose weight is "
-        f"{weight:.0%}."
-        if weight
-        else ""
+    return (
+        "Medians, with 90% prediction intervals. Cases mix the simulation with a statistical forecast from "
+        f"the counts alone, whose weight is {summary['statistical_weight']:.0%}."
     )
-    return f"Medians, with 90% prediction intervals.{mixed}"
