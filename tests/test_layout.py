@@ -17,13 +17,19 @@ def test_no_module_imports_itself_by_way_of_others():
     assert len(list(TopologicalSorter(imports).static_order())) == len(list(SOURCE.rglob("*.py")))
 
 
-@pytest.mark.parametrize(("model", "most"), [("community", 6), ("vector", 3), ("rooms", 3)])
+@pytest.mark.parametrize(("model", "most"), [("community", 6), ("vector", 1), ("rooms", 3)])
 def test_few_files_outside_a_models_folder_name_it(model, most):
     naming = [
         path.relative_to(SOURCE).as_posix()
         for path in SOURCE.rglob("*.py")
         if not path.is_relative_to(SOURCE / "models" / model)
-        and model in path.read_text("utf-8").lower().replace("classrooms", "").replace("community survey", "")
+        and model
+        in path.read_text("utf-8")
+        .lower()
+        .replace("classrooms", "")
+        .replace("community survey", "")
+        .replace("vectorcontrol", "")
+        .replace("vector_control", "")
     ]
     assert len(naming) <= most, naming
 

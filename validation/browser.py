@@ -43,4 +43,6 @@ def next_result(page):
     """Waits, after the block, until another result is on screen."""
     before = page.evaluate("document.getElementById('results')?.dataset.result ?? ''")
     yield
-    page.locator(f"main[data-result]:not([data-result='{before}'], .stale)").wait_for(timeout=_PATIENCE_MS)
+    page.locator(f"#results[data-result]:not([data-result='{before}'], .stale)").wait_for(
+        timeout=_PATIENCE_MS
+    )

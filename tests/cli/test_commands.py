@@ -5,6 +5,7 @@ import sys
 import pytest
 
 import epitown
+from epitown.cli.examples import EXAMPLES
 from epitown.cli.main import execute
 from tests.helpers import edit_csv
 from validation.real_data import DECISION
@@ -163,3 +164,11 @@ def test_importing_loads_nothing_heavy():
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
         == "[]\n"
     )
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_help_is_whole_and_has_an_example_with_real_flags(command, name):
+    for example in EXAMPLES[name]:
+        code, out, _ = command(*example.split(), "--help")
+        assert code == 0 and f"epitown {example}" in out
+    assert "..." not in command("--help")[1].partition("Commands:")[2]

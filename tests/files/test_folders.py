@@ -56,7 +56,7 @@ def test_keep_levels_add_up_and_change_no_figure(village, tmp_path):
 
 def test_a_table_too_large_to_keep_names_the_level_that_would_do(village, monkeypatch):
     monkeypatch.setattr("epitown.running.runner.MOST_ROWS", 1000)
-    with pytest.raises(InputError, match="--keep summary"):
+    with pytest.raises(InputError, match='keep="summary"'):
         epitown.run(world=village, runs=500, keep="series")
 
 

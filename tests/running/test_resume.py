@@ -126,7 +126,7 @@ def test_a_disk_that_fills_at_the_very_end_loses_nothing(sweep, played, monkeypa
         ({"seed": 2}, "seed"),
         ({"settings": {"disease.r0": 3}}, "disease.r0"),
         ({"world": None}, "the world"),
-        ({"keep": "series"}, "--keep"),
+        ({"keep": "series"}, "`keep`"),
     ],
 )
 def test_another_study_is_not_mixed_in_and_does_no_harm(sweep, played, change, named):
@@ -167,6 +167,6 @@ def test_bad_input_found_midway_does_not_bar_the_mended_command(sweep, monkeypat
     saves, save = [], Checkpoint.save
     monkeypatch.setattr(Checkpoint, "save", lambda *arguments: saves.append(save(*arguments)))
     monkeypatch.setattr("epitown.running.runner.MOST_ROWS", 1000)
-    with pytest.raises(InputError, match="--keep summary"):
+    with pytest.raises(InputError, match='keep="summary"'):
         sweep(keep="series")
     assert saves and list(tmp_path.iterdir()) == []

@@ -102,9 +102,9 @@ def test_whos_coverage_acts_alike_from_the_world_and_from_the_scenario(files, tm
     [
         ({"country": "Atlantis"}, "is no country"),
         ({"country": "FR"}, "no ages for France"),
-        ({"country": None}, "Say which with --country"),
+        ({"country": None}, "Say which with `country`"),
         ({"year": 1800}, "runs from 2020 to 2025"),
-        ({"state": "TX"}, "--state is for"),
+        ({"state": "TX"}, "`state` is for"),
         ({"populations": pl.DataFrame({"code": ["a"], "population": [5]})}, "holds the ids or names"),
     ],
 )
@@ -154,8 +154,8 @@ def test_results_of_an_unsaved_made_up_world_do_not_rerun_on_another():
         ({"made_up": "ship"}, "Use school or town"),
         ({"made_up": "town", "size": 3}, "out of range"),
         ({"made_up": "school", "ages": "12-5"}, "the youngest and the oldest"),
-        ({"made_up": "town", "county": "Cork"}, "--county is not for a made-up place"),
-        ({"size": 500}, "goes with --made-up"),
+        ({"made_up": "town", "county": "Cork"}, "`county` is not for a made-up place"),
+        ({"size": 500}, "goes with `made_up`"),
     ],
 )
 def test_a_made_up_place_takes_only_its_own_options(options, message):

@@ -106,7 +106,7 @@ def test_bad_tables_are_named(build, change, named):
 
 
 def test_a_census_option_is_not_ignored(tmp_path):
-    with pytest.raises(InputError, match="--town is for a census"):
+    with pytest.raises(InputError, match="`town` is for a census"):
         epitown.build(people=tmp_path / "people.csv", town="Schull")
 
 

@@ -160,7 +160,7 @@ def test_places_are_chosen_by_name(namesakes, choice, areas):
 @pytest.mark.parametrize(
     ("choice", "message"),
     [
-        ({"town": "Milltown"}, "2 towns called 'Milltown'.*Kildare.*--county"),
+        ({"town": "Milltown"}, "2 towns called 'Milltown'.*Kildare.*`county`"),
         ({"town": "Miltown"}, "no town called 'Miltown'. Did you mean 'Milltown'"),
         ({"division": "Big"}, "2 divisions"),
         ({"division": "Tir Beag", "county": "Kildare"}, "is in Laois, not Kildare"),

@@ -73,7 +73,7 @@ def test_a_bad_answer_is_refused_without_the_key(bureau, answer):
 
 
 def test_a_county_and_a_state_are_needed(bureau):
-    with pytest.raises(InputError, match="Give --county and --state"):
+    with pytest.raises(InputError, match="Give `county` and `state`"):
         epitown.build(source="us-acs", county="Alder")
     with pytest.raises(InputError, match="Did you mean 'Alder'"):
         epitown.fetch("us-acs", county="Aldr", state="AL")

@@ -117,5 +117,5 @@ def test_the_seed_and_settings_decide_the_world(files):
 
 
 def test_a_world_without_a_map_says_why_it_cannot_run(files):
-    with pytest.raises(epitown.InputError, match="--boundaries"):
+    with pytest.raises(epitown.InputError, match="`boundaries`"):
         epitown.run(world=epitown.build(files.census))

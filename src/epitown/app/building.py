@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from epitown.app.requests import Body, Text
+from epitown.app.words import for_the_app
 from epitown.app.workspace import Workspace
 from epitown.progress import note_progress
 from epitown.reporting.worlds import world_line
@@ -36,19 +37,20 @@ class Files(Body):
 
 
 def find_places(files: Files, workspace: Workspace) -> tuple[dict[str, Any], None]:
-    """Those of the map that the census has rows for."""
+    """Those that can be built whole."""
     notices: list[str] = []
     paths = files.paths(workspace)
     sources = SourceFiles(tuple(paths["census"]), paths["boundaries"], lookup=paths.get("lookup"))
     atlas, _ = sources.read_atlas(Choice(), notices)
-    names = atlas.names.filter(atlas.row_of >= 0)
     columns = {"town": "town_label", "county": "county", "division": "division_label"}
+    if atlas.holds_towns_only:  # a county would lack its countryside
+        del columns["county"]
     places = [
         {"kind": kind, "name": name}
         for kind, column in columns.items()
-        for name in names[column].drop_nulls().unique().sort()
+        for name in atlas.whole_places(column)
     ]
-    return {"places": places, "notices": list(map(workspace.plain, notices))}, None
+    return {"places": places, "notices": [for_the_app(workspace.plain(each)) for each in notices]}, None
 
 
 def build_world(files: Files, workspace: Workspace) -> tuple[dict[str, Any], None]:
@@ -56,4 +58,8 @@ def build_world(files: Files, workspace: Workspace) -> tuple[dict[str, Any], Non
     world = build(**files.paths(workspace), **chosen)
     note_progress(0, 0)  # a cancelled build leaves nothing behind
     world.save(workspace.path(name := workspace.new_world(world.name)))
-    return {"id": name, "line": world_line(world.about), "worlds": workspace.worlds()}, None
+    return {
+        "id": name,
+        "line": world_line(world.about),
+        "worlds": workspace.worlds(),
+    }, None

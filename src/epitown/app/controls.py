@@ -1,20 +1,22 @@
-"""The form's controls, from the scenario's schema and the words in help.toml."""
+"""The form's controls, from the scenario's schema and the settings' labels."""
 
 import datetime
-import tomllib
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Annotated, Any, get_args
 
 import tomli_w
 from pydantic import BaseModel, TypeAdapter
 
 from epitown.app.hints import hints_for
+from epitown.dotted_keys import flatten
+from epitown.reporting.measures import describe_measure
 from epitown.scenario.files import resolve
+from epitown.scenario.labels import common_labels, label_of
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.settings.interventions import Intervention
+from epitown.settings.interventions import OF_PAST_INFECTION, Intervention, Measure
 from epitown.settings.values import file_keys
 from epitown.world.vocabulary import Status, names
 
@@ -44,32 +46,29 @@ _UNITS = {
     "f": "°F",
     "ratio": "mosquitoes for each person",
 }
+_IN_PERCENT = ("coverage", "adherence", "share", "effectiveness", "uptake", "catch_up", "children")
 KINDS = {kind.model_fields["kind"].default: kind for kind in get_args(get_args(Intervention)[0])}
 
 
 @cache
-def wording() -> dict[str, Any]:
-    return tomllib.loads((files("epitown.app") / "help.toml").read_text("utf-8"))
-
-
-@cache
-def form(preset: str) -> dict[str, Any]:
-    scenario, words = resolve(preset, [], []), wording()
+def form(preset: str | Path) -> dict[str, Any]:
+    scenario, words = resolve(preset, [], []), common_labels()
     hints, unused = hints_for(scenario.model), scenario.unused_keys()
     foreign = {key for key, why in unused.items() if "model" in why}
     hidden, labels = foreign | {*hints.hidden}, {**words["settings"], **hints.settings}
     controls = list(_controls(type(scenario), scenario, "", labels, hidden))
+    controls = [each | {"full_label": _full_label(each, scenario.model)} for each in controls]
     by_key = {each["key"]: each for each in controls}
     idle = {*unused} - ({"immunity.share"} if scenario.immunity.mode == "none" else set())
     main = [
         by_key[key] | {"slider": slider}
         for key, slider in hints.main.items()
-        if not _under(key, idle) and (by_key[key]["value"] or key == "immunity.share")
+        if not _under(key, idle)
+        and (by_key[key]["value"] or key in ("immunity.share", "immunity.child_coverage"))
     ]
     recipes = [_recipe(each, scenario) for each in hints.recipes]
-    of_dengue = (
-        () if model_of(scenario).has_serotypes else ("seronegative_effectiveness", "acts_as_infection")
-    )
+    of_dengue = () if model_of(scenario).has_serotypes else OF_PAST_INFECTION
+    response = [_editable(name, each) for name, each in scenario.named_interventions().items()]
     return {
         "model": scenario.model,
         "main": main,
@@ -77,9 +76,13 @@ def form(preset: str) -> dict[str, Any]:
         "groups": {**words["groups"], **hints.groups, **words["last_groups"]},
         "recipes": recipes,
         "kinds": {
-            each["kind"]: [own for own in measure_controls(each["kind"]) if own["key"] not in of_dengue]
-            for each in recipes
+            kind: [own for own in measure_controls(kind) if own["key"] not in of_dengue]
+            for kind in model_of(scenario).measures
         },
+        "response": response,
+        "has_uncertainty": scenario.uncertainty.is_drawn,
+        "starts_today": hints.starts_today and isinstance(preset, str) and not is_published(preset),
+        "has_schools": model_of(scenario).needs_world,
         "usual": hints.usual,
         "own_people": hints.own_people,
         "takes_world": hints.takes_world,
@@ -88,7 +91,13 @@ def form(preset: str) -> dict[str, Any]:
 
 @cache
 def measure_controls(kind: str) -> list[Control]:
-    return list(_controls(KINDS[kind], None, "", wording()["measures"], set()))
+    return list(_controls(KINDS[kind], None, "", common_labels()["measures"], set()))
+
+
+def _full_label(control: Control, model: str) -> str:
+    """For a list in which it stands outside its group."""
+    label = label_of(control["key"], model)
+    return str(control["label"]) if label == control["key"] else label
 
 
 def _under(key: str, tables: set[str]) -> bool:
@@ -105,7 +114,24 @@ def _recipe(recipe: dict[str, Any], scenario: Scenario) -> dict[str, Any]:
         "label": recipe["label"],
         "kind": recipe["kind"],
         "values": {key: as_text(value) for key, value in values.items()},
+        "days": recipe["values"].get("when.date"),
     }
+
+
+def _editable(name: str, measure: Measure) -> dict[str, Any]:
+    """One of the scenario's own interventions, as the form would hold it."""
+    values = dict(flatten(measure.model_dump(exclude_defaults=True, exclude={"kind", "name"}), ()))
+    return {
+        "name": name,
+        "kind": measure.kind,
+        "values": {key: as_text(value) for key, value in values.items()},
+        "description": describe_measure(measure),
+    }
+
+
+def is_published(preset: str) -> bool:
+    """One with a year keeps its paper's values."""
+    return preset[-4:].isdecimal()
 
 
 def _controls(
@@ -140,6 +166,7 @@ def _control(key: str, model: type[BaseModel], name: str, value: Any, words: lis
         "help": text,
         "unit": [*unit, suffix][0],
         "value": as_text(value),
+        "percent": shape.get("most") == 1 and name.endswith(_IN_PERCENT),
         **shape,
     }
 

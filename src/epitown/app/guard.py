@@ -48,7 +48,7 @@ class Guard:
         headers = Headers(scope=scope)
         host = headers.get("host", "")
         if not self._is_ours(host):
-            return 403, "This is not the app's own address. Open the one that `epitown serve` printed."
+            return 403, "This is not the app's own address. Open the one that it printed as it started."
         is_foreign = headers.get("origin", f"http://{host}") != f"http://{host}"
         is_foreign |= headers.get("sec-fetch-site") in ("cross-site", "same-site") and scope["path"] != "/"
         if is_foreign:

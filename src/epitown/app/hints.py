@@ -1,18 +1,18 @@
 """What the app shows for each model, from the `app.toml` in the model's folder."""
 
-import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from epitown.scenario.registry import MODELS
+from epitown.scenario.labels import model_labels
 
 
 @dataclass(frozen=True)
 class Hints:
     own_people: str = "The preset's own people"  # the choice of no world
     takes_world: bool = True
+    starts_today: bool = False  # unless the preset is of a paper, or the scenario is a file
     most_run_days: int = 300_000  # runs times days
     hidden: Sequence[str] = ()  # common settings that the model refuses
     usual: Mapping[str, str] = field(default_factory=dict)  # what the form starts with
@@ -22,7 +22,7 @@ class Hints:
     daily: Sequence[str] = ("new_cases",)  # beside a replay
     groups: Mapping[str, str] = field(default_factory=dict)  # each table's heading
     main: Mapping[str, list[float]] = field(default_factory=dict)  # each slider's ends and step
-    settings: Mapping[str, list[str]] = field(default_factory=dict)  # as in help.toml
+    settings: Mapping[str, list[str]] = field(default_factory=dict)  # as in scenario/labels.toml
     recipes: Sequence[
         dict[str, Any]
     ] = ()  # interventions to start from; `when.date` is in days from the start
@@ -30,5 +30,4 @@ class Hints:
 
 @cache
 def hints_for(model: str) -> Hints:
-    file = MODELS[model].resource("app.toml")
-    return Hints(**tomllib.loads(file.read_text("utf-8"))) if file else Hints()
+    return Hints(**model_labels(model))

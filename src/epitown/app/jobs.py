@@ -56,12 +56,11 @@ class Jobs:
         with self._lock:
             if sum(each.status == "running" for each in self._jobs.values()) >= _MOST_WAITING:
                 raise InputError("Too many jobs are under way. Cancel some, or wait.")
-            for old in [each for each in self._jobs.values() if each.status == "done"][:-_KEPT]:
-                del self._jobs[old.id]
-            for old in [each for each in self._jobs.values() if each.status in ("cancelled", "failed")][
-                :-_KEPT
-            ]:
-                del self._jobs[old.id]
+            # Of each kind, so that moving a slider does not lose a forecast.
+            ended = [each for each in self._jobs.values() if each.status != "running"]
+            for kind in {type(each.product) for each in ended}:
+                for old in [each for each in ended if type(each.product) is kind][:-_KEPT]:
+                    del self._jobs[old.id]
             job = Job()
             self._jobs[job.id] = job
         self._pool.submit(self._carry_out, job, work)
@@ -87,6 +86,9 @@ class Jobs:
             if job.status == "running":
                 job.answer, job.product, job.status = answer, product, status
         job.ended.set()
+
+    def holds(self, name: str) -> bool:
+        return name in self._jobs
 
     def find(self, name: str) -> Job:
         """One that is used is kept longer."""

@@ -3,11 +3,15 @@
 from typing import Any
 
 import numpy as np
+import polars as pl
 import shapely
 
+from epitown.files.text import name_key
+from epitown.world.own.made_up_map import NOWHERE
 from epitown.world.world import World
 
 _DETAIL = 1500  # across the map
+_MOST_NAMES = 300
 
 
 def outlines(world: World) -> dict[str, Any]:
@@ -19,6 +23,9 @@ def outlines(world: World) -> dict[str, Any]:
         "bounds": bounds.tolist(),
         "names": world.areas["town"].to_list(),
         "people": world.areas["population"].to_list(),
+        "is_real": world.about["crs"] != NOWHERE,
+        "schools": _schools(world),
+        "towns": _towns(world),
         "rings": [
             [
                 np.round(shapely.get_coordinates(ring), 1).ravel().tolist()
@@ -27,3 +34,25 @@ def outlines(world: World) -> dict[str, Any]:
             for shape in simple
         ],
     }
+
+
+def _schools(world: World) -> list[dict[str, Any]]:
+    """The largest first. `key` is what `index.school` takes."""
+    schools = world.places.filter(pl.col("kind").is_in(["primary", "secondary"]), pl.col("size") > 0)
+    made_up = pl.format("Made-up {} school {}", pl.col("kind").cast(pl.String), "place")
+    return [
+        row
+        | {
+            "key": row["name"]
+            if world.schools_by_key.get(name_key(row["name"])) == [row["place"]]
+            else f"#{row['place']}"
+        }
+        for row in schools.sort("size", "place", descending=[True, False])
+        .select("place", "x", "y", "coverage", name=pl.col("name").fill_null(made_up), pupils="size")
+        .iter_rows(named=True)
+    ]
+
+
+def _towns(world: World) -> list[dict[str, Any]]:
+    towns = world.areas.group_by(name="town").agg(pl.median("x", "y"), pl.sum("population"))
+    return towns.sort("population", "name", descending=[True, False]).head(_MOST_NAMES).to_dicts()

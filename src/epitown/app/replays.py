@@ -68,11 +68,13 @@ def _chunk(marks: int) -> int:
     return int(np.clip(_CELLS // marks, 8, _MOST_FRAMES))
 
 
-def show(result: ResultView, run: int) -> tuple[dict[str, Any], ReplayView]:
+def show(result: ResultView, run: int, arm: int) -> tuple[dict[str, Any], ReplayView]:
+    if not -1 <= arm < len(result.arms):
+        raise InputError(f"This result has no option {arm}. Run it again.")
     if not 0 <= run < result.results.runs.height:
         raise FieldError(f"There is no run {run}. Give 0 to {result.results.runs.height - 1}.", "run")
     with keeping_in(result.prepared.memo):
-        results, source = replay_run(result.prepared.world, result.results, run)
+        results, source = replay_run(result.prepared.world, list(result.arms.values())[arm], run)
     view, series = ReplayView(run, results, source, result.prepared.world), results.series
     assert series is not None and results.cases is not None
     return vars(source.scene) | {

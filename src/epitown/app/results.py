@@ -1,77 +1,109 @@
 """A run or a comparison, as the figures and curves that the page shows."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import polars as pl
 
+from epitown.app.curves import exceedance, weekly_curves
 from epitown.app.hints import hints_for
-from epitown.app.requests import CheckedRequest, RunRequest, locate, prepare
+from epitown.app.options import baseline_name, file_names, located, prepare_arms
+from epitown.app.requests import CheckedRequest, Option, RunRequest, command_for, prepare
+from epitown.app.words import for_the_app, page_of
 from epitown.app.workspace import Workspace
-from epitown.errors import InputError
+from epitown.notices import is_caution, notices_of, stored
+from epitown.outputs.report import report_of
+from epitown.reporting.briefs import is_always_large, size_classes
 from epitown.reporting.numbers import amount, percent
 from epitown.reporting.summary import outcome_name, with_interval
 from epitown.results.results import Results
-from epitown.results.summary import chance_figures, size_of
+from epitown.results.summary import chance_figures, size_of, sizeable
+from epitown.results.weekly import days_shown
 from epitown.running.world_cache import keeping_in
 from epitown.scenario.registry import model_of
 from epitown.studies.compare.api import compare
 from epitown.studies.compare.comparison import Comparison, judged_by
-from epitown.studies.compare.report import comparison_report
 from epitown.studies.ensemble.api import run
 
 ARMS = ("Pinned", "This result")
-_MOST_SIZES = 200
 
 
 @dataclass(frozen=True)
 class ResultView:
     prepared: CheckedRequest
-    results: Results
+    arms: dict[str, Results]  # the baseline first
     comparison: Comparison | None
+
+    @property
+    def results(self) -> Results:
+        return list(self.arms.values())[-1]
 
 
 def play(
-    request: RunRequest, pinned: RunRequest | None, workspace: Workspace
+    order: RunRequest, options: Sequence[Option], pinned: RunRequest | None, workspace: Workspace
 ) -> tuple[dict[str, Any], ResultView]:
-    """Against the pinned request on common random numbers, if the two have a model and a world in common."""
-    try:
-        own, comparison = prepare(request, workspace), None
-        base = prepare(pinned, workspace) if pinned and pinned.world == request.world else None
-        with keeping_in(own.memo):
-            if base and base.scenario.model == own.scenario.model and base.scenario != own.scenario:
-                paired: dict[str, Any] = {"runs": own.scenario.runs, "seed": own.scenario.seed}
-                comparison = compare(
-                    base.scenario, own.scenario, names=ARMS, world=own.world, keep="series", **paired
-                )
-            results = (
-                comparison.arms[ARMS[1]] if comparison else run(own.scenario, world=own.world, keep="series")
-            )
-    except InputError as error:
-        raise locate(error, request) from error
-    view = _view(results) | {"command": own.command, "world": request.world}
-    view["notices"] = own.notices + (comparison or results).summary["notices"]
-    if comparison:
-        text = comparison_report(comparison).summary
-        view["pinned"], view["command"] = _view(comparison.base), "epitown compare pinned.toml scenario.toml"
-        endpoint, arm = judged_by(comparison), comparison.table.row(1, named=True)
+    """The order is the baseline of any options. Otherwise `pinned` is, if it has the same model and world."""
+    asked = prepare_arms(order, options, baseline_name(order, options), workspace)
+    own, files = next(iter(asked.values())), file_names(list(asked))
+    with located(order, options), keeping_in(own.memo):
+        if pinned and not options and pinned.world == order.world:
+            base = prepare(pinned, workspace)
+            if base.scenario.model == own.scenario.model and base.scenario != own.scenario:
+                asked, files = dict(zip(ARMS, (base, own), strict=True)), ["pinned.toml", "scenario.toml"]
+        result = _played(asked, own)
+    output = result.comparison or result.results
+    for each in (output, *result.arms.values()):
+        each.summary |= stored(
+            [*notices_of(each.summary), *(line for arm in asked.values() for line in arm.notices)]
+        )
+    report, days = report_of(output), days_shown(result.arms.values())
+    arms = [_view(results, days) | {"name": name} for name, results in result.arms.items()]
+    view = arms[-1] | {"arms": arms, "page": page_of(report), "world": order.world, "command": own.command}
+    view["school"] = own.scenario.index.school
+    view["notices"] = output.summary["notices"]
+    if comparison := result.comparison:
+        endpoint, arm = judged_by(comparison), comparison.table.row(-1, named=True)
+        view["pinned"], view["command"] = arms[0], command_for(["compare", *files], order.world, own.world)
         view["comparison"] = {
             "averted": _tile(f"{endpoint.many.capitalize()} averted", arm, endpoint.averted, amount),
-            "findings": text.findings,
-            "tables": [section.rows for section in text.sections],
+            "findings": report.summary.findings,
+            "tables": [section.rows for section in report.summary.sections],
         }
-    return view, ResultView(own, results, comparison)
+    return view, result
 
 
-def _view(results: Results) -> dict[str, Any]:
+def _played(asked: Mapping[str, CheckedRequest], own: CheckedRequest) -> ResultView:
+    if len(asked) == 1:
+        return ResultView(own, {next(iter(asked)): run(own.scenario, world=own.world, keep="series")}, None)
+    base, *others = (each.scenario for each in asked.values())
+    paired: dict[str, Any] = {"runs": own.scenario.runs, "seed": own.scenario.seed}
+    comparison = compare(base, *others, names=list(asked), world=own.world, keep="series", **paired)
+    return ResultView(own, comparison.arms, comparison)
+
+
+def _idle_measures(results: Results) -> dict[str, str]:
+    """By name, why a measure does nothing here."""
+    cautions = list(filter(is_caution, notices_of(results.summary)))
+    return {
+        name: for_the_app(line, results.scenario.model)
+        for name in results.scenario.named_interventions()
+        for line in reversed(cautions)
+        if line.startswith(f"{name} ")
+    }
+
+
+def _view(results: Results, days: int) -> dict[str, Any]:
     summary, text = results.summary, model_of(results.scenario).summarise(results)
+    labels, shares = size_classes(results)
     outbreaks = results.runs.filter("outbreak") if results.runs["outbreak"].any() else results.runs
+    sizeable_runs = results.runs.filter(pl.col("cases") >= size_of(sizeable(results.scenario.outbreak_sizes)))
+    outbreaks = outbreaks if sizeable_runs.is_empty() else sizeable_runs
     by_size = outbreaks.sort("cases", "run")["run"]
     return {
         "model": results.scenario.model,
         "title": text.title,
-        "lead": " ".join(filter(None, (results.scenario.caution, text.warning, text.lead))),
+        "lead": text.lead,
         "findings": text.findings,
         "assumptions": text.assumptions,
         "third_chart": hints_for(results.scenario.model).third_chart,
@@ -80,8 +112,11 @@ def _view(results: Results) -> dict[str, Any]:
             name: summary[name] for name in ("runs", "outbreak_share", "mean_cases", "chance_at_least")
         },
         "start": results.scenario.start.isoformat(),
-        "curves": _curves(results),
-        "sizes": _sizes(results.runs["cases"]),
+        "curves": weekly_curves(results, days),
+        "sizes": exceedance(results.runs["cases"]),
+        "is_always_large": is_always_large(results),
+        "classes": {"labels": labels, "shares": shares.tolist()},
+        "idle": _idle_measures(results),
         "attack_rates": results.areas["attack_rate"].fill_nan(None).to_list()
         if results.areas.width
         else None,
@@ -97,7 +132,9 @@ def _tile(label: str, row: dict[str, Any], name: str, show: Any) -> dict[str, st
 
 def _tiles(results: Results) -> list[dict[str, str]]:
     summary = results.summary
-    chances = chance_figures(results.runs, results.scenario.outbreak_sizes)
+    chances = (
+        {} if is_always_large(results) else chance_figures(results.runs, results.scenario.outbreak_sizes)
+    )
     tiles = [
         *(
             _tile(outcome_name(name).capitalize(), chances, name, percent)
@@ -108,36 +145,10 @@ def _tiles(results: Results) -> list[dict[str, str]]:
     ]
     if size := summary["outbreak_cases"]:
         detail = f"95% have {size['low']:,} to {size['high']:,}"
-        tiles.append({"label": "A typical outbreak", "value": f"{size['median']:,}", "detail": detail})
+        tiles.append({"label": "Median outbreak", "value": f"{size['median']:,}", "detail": detail})
     if model_of(results.scenario).always_reports:
         reported = amount(results.runs["reported"].to_numpy().mean())
         tiles.append(
             {"label": "Mean reported cases", "value": reported, "detail": "the rest are never counted"}
         )
     return tiles
-
-
-def _curves(results: Results) -> dict[str, dict[str, list[float]]]:
-    """By week, over all runs. A week that is cut short would look like a fall, so it is left out."""
-    series, runs = results.series, results.runs.height
-    assert series is not None
-    last = int(np.quantile(results.runs["days"].to_numpy(), 0.99, method="higher"))
-    weeks = max(min(-(-last // 7), results.scenario.days // 7), 1)
-    series = series.filter(pl.col("day") < 7 * weeks)
-    cells, curves = series["run"].to_numpy() * weeks + series["day"].to_numpy() // 7, {}
-    hints = hints_for(results.scenario.model)
-    for name, days in (dict.fromkeys(hints.weekly_totals, 1) | dict.fromkeys(hints.weekly_means, 7)).items():
-        counts = np.bincount(cells, series[name].to_numpy(), runs * weeks).reshape(runs, weeks) / days
-        low, high = np.quantile(counts, [0.05, 0.95], axis=0)
-        curves[name] = {"mean": counts.mean(axis=0).tolist(), "low": low.tolist(), "high": high.tolist()}
-    return curves
-
-
-def _sizes(cases: pl.Series) -> dict[str, list[float]]:
-    """The chance of at least each number of cases."""
-    sizes, counts = np.unique(cases.to_numpy(), return_counts=True)
-    shown = np.unique(np.linspace(0, len(sizes) - 1, _MOST_SIZES).astype(int))
-    return {
-        "cases": sizes[shown].tolist(),
-        "chance": (counts[::-1].cumsum()[::-1] / len(cases))[shown].tolist(),
-    }

@@ -1,27 +1,35 @@
 """The app's addresses. Those under /api serve its own page."""
 
-from collections.abc import AsyncIterator
+import hashlib
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import pycountry
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 
-from epitown.app import building, replays, results
-from epitown.app.controls import form
+from epitown.app import building, forecasts, rankings, replays, results
+from epitown.app.controls import form, is_published
 from epitown.app.downloads import download
 from epitown.app.guard import Guard
 from epitown.app.jobs import Jobs
 from epitown.app.outlines import outlines
-from epitown.app.requests import Body, RunRequest, Text
+from epitown.app.requests import Body, Option, RunRequest, Text
+from epitown.app.saved import read_form
+from epitown.app.sources import source_of
+from epitown.app.words import for_the_app
 from epitown.app.workspace import MOST_UPLOAD_BYTES, TooLarge, Workspace, check_upload_size
 from epitown.defaults import DEFAULT_PRESET
-from epitown.errors import InputError
+from epitown.errors import InputError, as_written
+from epitown.reporting.numbers import capitalised
 from epitown.scenario.api import load_scenario
 from epitown.scenario.presets import preset_names, preset_text
+from epitown.scenario.schema import Scenario
+from epitown.studies.study import Study
 from epitown.version import __version__
 
 Json = dict[str, Any]
@@ -34,17 +42,31 @@ _WAIT_SECONDS = 0.25
 
 class Run(Body):
     order: RunRequest
+    options: tuple[Option, ...] = ()
     pinned: RunRequest | None = None
+
+
+class Forecast(Body):
+    order: RunRequest
+    options: tuple[Option, ...] = ()
+    cases: forecasts.Cases
+
+
+class Ranking(Body):
+    order: RunRequest
+    by: Text = "school"
+    files: building.Files | None = None
+    state: Text | None = None
 
 
 class Replay(Body):
     result: Text
     run: int
+    arm: int = -1
 
 
 def make_app(workspace: Workspace, host: str) -> FastAPI:
-    def explain(error: InputError) -> Json:
-        return {"message": workspace.plain(str(error)), "key": getattr(error, "key", None)}
+    explain = partial(_explained, workspace=workspace)
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
@@ -79,6 +101,18 @@ def make_app(workspace: Workspace, host: str) -> FastAPI:
     return app
 
 
+def _explained(error: InputError, workspace: Workspace) -> Json:
+    return {"message": for_the_app(workspace.plain(as_written(error))), "key": getattr(error, "key", None)}
+
+
+def _or_why_not(answer: Callable[[], Json], workspace: Workspace) -> Response:
+    """A file that is no good is an ordinary answer, and not an error for the browser to log."""
+    try:
+        return JSONResponse(answer())
+    except InputError as error:
+        return JSONResponse({"error": _explained(error, workspace)})
+
+
 def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
     @app.get("/api/start")
     def start() -> Json:
@@ -87,6 +121,10 @@ def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
             "presets": [_offered(name) for name in preset_names()],
             "preset": DEFAULT_PRESET,
             "worlds": workspace.worlds(),
+            "workspace": hashlib.sha256(bytes(workspace.folder)).hexdigest()[:12],
+            "countries": sorted(
+                (getattr(each, "common_name", each.name), each.alpha_2) for each in pycountry.countries
+            ),
             "most_upload_bytes": MOST_UPLOAD_BYTES,
         }
 
@@ -96,13 +134,24 @@ def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
             preset_text(preset)
         return form(preset)
 
+    @app.get("/api/forms")
+    def controls_of_any(preset: str) -> Response:
+        """That of a preset, or of an uploaded scenario."""
+        return _or_why_not(lambda: form(source_of(preset, workspace)), workspace)
+
+    @app.post("/api/saved")
+    async def saved_form(name: str, request: Request) -> Response:
+        content = await request.body()
+        return _or_why_not(lambda: read_form(name, content, workspace), workspace)
+
     @app.get("/api/outlines")
-    def areas(world: str = "") -> Response:
+    def areas(world: str = "", quietly: bool = False) -> Response:
+        if quietly:
+            return _or_why_not(lambda: outlines(workspace.world(world)[0]), workspace)
         return JSONResponse(outlines(workspace.world(world)[0]))
 
     @app.put("/api/uploads")
     async def upload(name: str, request: Request) -> Json:
-        """A file that is no good is an ordinary answer, and not an error for the browser to log."""
         check_upload_size(name, int(request.headers.get("content-length", 0)))
         chunks = request.stream()
         try:
@@ -112,7 +161,7 @@ def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
         except InputError as error:
             async for _ in chunks:
                 pass
-            return {"error": {"message": workspace.plain(str(error))}}
+            return {"error": _explained(error, workspace)}
 
 
 def _product(jobs: Jobs, name: str, kind: type[Product]) -> Product:
@@ -124,12 +173,26 @@ def _product(jobs: Jobs, name: str, kind: type[Product]) -> Product:
 def _add_jobs(app: FastAPI, workspace: Workspace, jobs: Jobs) -> None:
     @app.post("/api/runs")
     def run(asked: Run) -> Json:
-        return jobs.start(partial(results.play, asked.order, asked.pinned, workspace)).describe()
+        return jobs.start(
+            partial(results.play, asked.order, asked.options, asked.pinned, workspace)
+        ).describe()
+
+    @app.post("/api/forecasts")
+    def forecast(asked: Forecast) -> Json:
+        return jobs.start(
+            partial(forecasts.play, asked.order, asked.options, asked.cases, workspace)
+        ).describe()
+
+    @app.post("/api/rankings")
+    def rank(asked: Ranking) -> Json:
+        return jobs.start(
+            partial(rankings.play, asked.order, asked.by, asked.files, asked.state, workspace)
+        ).describe()
 
     @app.post("/api/replays")
     def replay(asked: Replay) -> Json:
         return jobs.start(
-            partial(replays.show, _product(jobs, asked.result, results.ResultView), asked.run)
+            partial(replays.show, _product(jobs, asked.result, results.ResultView), asked.run, asked.arm)
         ).describe()
 
     @app.post("/api/places")
@@ -141,8 +204,10 @@ def _add_jobs(app: FastAPI, workspace: Workspace, jobs: Jobs) -> None:
         return jobs.start(partial(building.build_world, files, workspace)).describe()
 
     @app.get("/api/jobs/{name}")
-    def progress(name: str) -> Response:
-        """It answers as soon as the job ends."""
+    def progress(name: str, quietly: bool = False) -> Response:
+        """It answers as soon as the job ends. Asked `quietly`, one that is no longer held is no error."""
+        if quietly and not jobs.holds(name):
+            return JSONResponse({"status": "cancelled"})
         job = jobs.find(name)
         job.ended.wait(_WAIT_SECONDS)
         return JSONResponse(job.describe())
@@ -156,7 +221,12 @@ def _add_jobs(app: FastAPI, workspace: Workspace, jobs: Jobs) -> None:
 def _add_products(app: FastAPI, jobs: Jobs) -> None:
     @app.get("/api/jobs/{name}/files/{file}")
     def take_away(name: str, file: str) -> Response:
-        content = download(_product(jobs, name, results.ResultView), file)
+        content = download(
+            study
+            if isinstance(study := jobs.find(name).product, Study)
+            else _product(jobs, name, results.ResultView),
+            file,
+        )
         headers = {"Content-Disposition": f'attachment; filename="{file}"'}
         return Response(content, media_type="application/octet-stream", headers=headers)
 
@@ -173,6 +243,19 @@ def _add_products(app: FastAPI, jobs: Jobs) -> None:
         return {"cases": _product(jobs, name, replays.ReplayView).cases(area)}
 
 
+def _label(preset: str, scenario: Scenario) -> str:
+    """A preset with a response stands for its disease, since the form sets that beside having none."""
+    if is_published(preset):
+        return capitalised(preset.replace("-", " "))
+    has_twin = f"{preset}-response" in preset_names()
+    return capitalised(scenario.disease.name) + ", without the usual response" * has_twin
+
+
 def _offered(preset: str) -> Json:
     scenario = load_scenario(preset)
-    return {"name": preset, "description": f"{scenario.caution} {scenario.description}".strip()}
+    return {
+        "name": preset,
+        "description": f"{scenario.caution} {scenario.description}".strip(),
+        "label": _label(preset, scenario),
+        "is_published": is_published(preset),
+    }

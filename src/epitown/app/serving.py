@@ -4,7 +4,7 @@ import socket
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epitown.errors import InputError, needs_extra
+from epitown.errors import InputError, needs_extra, public
 from epitown.progress import say
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 PORT = 8765
 
 
+@public
 def serve(
     *, port: int = PORT, host: str = "127.0.0.1", workspace: str | Path = ".", browser: bool = False
 ) -> None:

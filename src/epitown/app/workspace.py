@@ -4,25 +4,25 @@ import hashlib
 import re
 import shutil
 import uuid
-import zipfile
 from collections.abc import AsyncIterable
 from pathlib import Path
-from typing import IO
+from typing import Any
 
+from epitown.app.map_uploads import GEOJSON, check_map
 from epitown.errors import InputError
-from epitown.files.limits import check_archive
-from epitown.files.text import decode, name_key
+from epitown.files.text import name_key
 from epitown.memo import Memo
+from epitown.world.api import build
 from epitown.world.built_in import made_up_world
 from epitown.world.settings import Rules
 from epitown.world.world import WORLD_FOLDER, World, load_world
 
+MADE_UP = "made-up:"  # then its kind, size, ages and country, with colons between
 UPLOADS, WORLDS = "epitown-uploads", "epitown-worlds"
 MOST_UPLOAD_BYTES = 300 * 10**6
 _MOST_STORED_BYTES = 3 * 10**9
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".parquet")
-_MAP_MARKS = {".gpkg": b"SQLite format 3\0", ".shp": b"\0\0\x27\x0a"}
-_GEOJSON = (".geojson", ".json")
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods", ".parquet")
+_MOST_MADE_UP = 1_000_000
 _WORTH_REMEMBERING = 200_000  # people
 
 
@@ -67,10 +67,13 @@ class Workspace:
         """None is the built-in town. The memo keeps what was solved in a small world, for the next job."""
         if not name:
             return self._opened.get("built in", rules, lambda: (made_up_world(rules), Memo()))
-        folder = self._world_folder(name)
-        WORLD_FOLDER.read_index(folder)
-        key = (folder, (folder / WORLD_FOLDER.index).stat().st_mtime_ns)
-        world, memo = self._opened.get("saved", key, lambda: (load_world(folder), Memo()))
+        if name.startswith(MADE_UP):
+            world, memo = self._opened.get("made up", name, lambda: (build(**made_up_options(name)), Memo()))
+        else:
+            folder = self._world_folder(name)
+            WORLD_FOLDER.read_index(folder)
+            key = (folder, (folder / WORLD_FOLDER.index).stat().st_mtime_ns)
+            world, memo = self._opened.get("saved", key, lambda: (load_world(folder), Memo()))
         return world, memo if world.people.height < _WORTH_REMEMBERING else Memo()
 
     def new_world(self, name: str) -> str:
@@ -96,7 +99,7 @@ class Workspace:
     async def store(self, name: str, chunks: AsyncIterable[bytes]) -> str:
         """Under a folder named for its contents, so that no upload replaces another. Returns its id."""
         name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ")[-100:]
-        if (suffix := Path(name).suffix.lower()) not in (*_TABLES, *_GEOJSON, ".gpkg", ".zip"):
+        if (suffix := Path(name).suffix.lower()) not in (*_TABLES, *GEOJSON, ".gpkg", ".zip", ".toml"):
             raise InputError(
                 f"{name} is not a kind of file that can be read. Give a table as CSV or Excel, and a map as "
                 "GeoPackage, GeoJSON or a zipped shapefile."
@@ -113,8 +116,8 @@ class Workspace:
                         raise TooLarge(f"The workspace is full of uploads. Delete some from {UPLOADS}.")
                     digest.update(chunk)
                     file.write(chunk)
-            if suffix not in _TABLES:
-                _check_map(draft)
+            if suffix not in (*_TABLES, ".toml"):
+                check_map(draft)
             (folder := uploads / digest.hexdigest()[:16]).mkdir(exist_ok=True)
             return draft.replace(folder / name).relative_to(self.folder).as_posix()
         except OSError as error:
@@ -123,34 +126,18 @@ class Workspace:
             shutil.rmtree(draft.parent, ignore_errors=True)
 
 
+def made_up_options(name: str) -> dict[str, Any]:
+    """The arguments of `build`."""
+    kind, size, ages, country, *_ = [*name.removeprefix(MADE_UP).split(":"), "", "", ""]
+    if not (digits := re.fullmatch(r"\d{1,9}", re.sub(r"[,\s]", "", size))) or int(digits[0]) > _MOST_MADE_UP:
+        raise InputError(f"Give the size as a whole number, up to {_MOST_MADE_UP:,}.")
+    options = {"made_up": kind, "size": int(digits[0]), "ages": ages, "country": country}
+    return {key: value for key, value in options.items() if value != ""}
+
+
 def check_upload_size(name: str, size: int) -> None:
     if size > MOST_UPLOAD_BYTES:
         raise TooLarge(
-            f"{name} is over {MOST_UPLOAD_BYTES / 1e6:g} MB, the most for an upload. Use `epitown build`."
+            f"{name} is over {MOST_UPLOAD_BYTES / 1e6:g} MB, the most for an upload. Cut it down to the "
+            "place that you need."
         )
-
-
-def _check_map(path: Path) -> None:
-    """GDAL goes by a file's contents, and some formats only point to other files or addresses."""
-    if path.suffix.lower() != ".zip":
-        with path.open("rb") as file:
-            return _check_contents(path, file)
-    try:
-        names = [name for name in check_archive(path) if not name.startswith("__MACOSX")]
-        with zipfile.ZipFile(path) as archive:
-            for name in names:
-                with archive.open(name) as member:
-                    _check_contents(Path(name), member)
-    except (zipfile.BadZipFile, RuntimeError, NotImplementedError) as error:
-        raise InputError(f"{path.name} is not a plain zip archive. Zip the map's files again.") from error
-
-
-def _check_contents(path: Path, file: IO[bytes]) -> None:
-    mark = _MAP_MARKS.get(path.suffix.lower(), b"")
-    is_sound = file.read(len(mark)) == mark
-    if path.suffix.lower() in _GEOJSON:
-        text = decode(file.read(), path, [])
-        is_sound = text.lstrip().startswith("{") and '"FeatureCollection"' in text
-        is_sound &= not re.search(r'(?i)"type"\s*:\s*"(link|url|gdal_\w*|[^"]*\\[^"]*)"|<OGRVRT', text)
-    if not is_sound:
-        raise InputError(f"{path.name} is not the kind of map that its name says. Save it again from a GIS.")

@@ -23,7 +23,12 @@ from epitown.cli.simulating import USE_HELPERS
 from epitown.studies.compile_ahead import compiling_ahead
 
 commands = Typer()
-data = Typer(no_args_is_help=True, help="Official data.", rich_markup_mode=None)
+data = Typer(
+    no_args_is_help=True,
+    help="Download official census data.",
+    epilog="Example: epitown data fetch ie-2022",
+    rich_markup_mode=None,
+)
 commands.add_typer(data, name="data")
 
 

@@ -12,10 +12,11 @@ from typer import Argument, Option
 import epitown
 from epitown.app import serving
 from epitown.cli import files, observed, studies
+from epitown.cli.examples import complete_help
 from epitown.cli.options import ResultsFolder, ScenarioName
 from epitown.cli.simulating import simulating
 from epitown.defaults import DEFAULT_PRESET
-from epitown.errors import InputError
+from epitown.errors import InputError, as_written
 from epitown.version import __version__
 
 app = typer.Typer(
@@ -123,6 +124,7 @@ def serve(
 
 app.add_typer(studies.commands)
 app.add_typer(observed.commands)
+complete_help(app)
 
 
 def execute(arguments: Sequence[str]) -> None:
@@ -131,7 +133,7 @@ def execute(arguments: Sequence[str]) -> None:
     try:
         app(_one_flag_each(arguments), prog_name="epitown")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {as_written(error)}", file=sys.stderr)
         sys.exit(2)
 
 

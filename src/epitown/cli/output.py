@@ -5,6 +5,8 @@ import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 
+from epitown.notices import is_caution
+from epitown.phrasing import in_flags
 from epitown.reporting.numbers import counted
 from epitown.reporting.report import Report
 from epitown.reporting.summary import Section
@@ -36,11 +38,13 @@ def show_summary(report: Report) -> None:
         print(_wrapped(report.warning, ""))
     print(_wrapped(summary.lead, ""), end="\n\n")
     for section in summary.sections:
-        if section.rows and section.brief:
+        if section.rows and section.in_terminal:
             _show_section(section)
     for topic, sentence in summary.findings:
         print(_wrapped(sentence, f"{topic:8}"))
-    show_notes("Notes", report.subject.summary["notices"])
+    cautions = [*report.cautions, *(line for line in report.notes if is_caution(line))]
+    show_notes("Cautions", [line for line in cautions if line != report.scenario.caution])
+    show_notes("Notes", (line for line in report.notes if not is_caution(line)))
     sys.stdout.flush()
 
 
@@ -67,7 +71,7 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def show_notes(heading: str, notes: Iterable[str]) -> None:
-    lines = [_wrapped(note, "  - ") for note in notes]
+    lines = [_wrapped(in_flags(note), "  - ") for note in notes]
     if lines:
         print(f"\n{heading}:", *lines, sep="\n")
 

@@ -13,6 +13,7 @@ import polars as pl
 from epitown.files.inputs import Input
 from epitown.memo import Memo
 from epitown.reporting import sentences
+from epitown.reporting.briefs import brief_of
 from epitown.reporting.report import Chart, Report
 from epitown.reporting.summary import Section, Summary
 from epitown.reporting.trace import describe_trace
@@ -148,7 +149,7 @@ class ModelDefinition(ABC, Generic[Own]):
 
     # Reporting it.
 
-    caution: str | None = None  # for every comparison's reader
+    limits: tuple[str, ...] = ()  # what could change a decision, for every brief
     where: Mapping[str, str] = MappingProxyType(sentences.WHERE)  # each setting of infection, in words
 
     def describe_start(self, scenario: Own, /) -> str:
@@ -160,6 +161,7 @@ class ModelDefinition(ABC, Generic[Own]):
     def summarise(self, results: Results[Own], /) -> Summary:
         return Summary(
             sentences.title(results),
+            brief_of(results, (), self.limits),
             sentences.set_up(results, self.describe_start(results.scenario)),
             sentences.chance_and_size(results) + sentences.response_findings(results),
             [Section("Charts", charts=tuple(self.charts()))],

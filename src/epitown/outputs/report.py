@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.files.swap import REPORT_FILE
 from epitown.files.writing import replace_file
@@ -35,6 +35,7 @@ _STUDIES = {
 }
 
 
+@public
 def report(results: File | Results | Comparison | Study, output: File | None = None) -> Path:
     """Write the report page, by default into the results' own folder. Returns its path."""
     from epitown.reporting.page import render_page
@@ -47,6 +48,7 @@ def report(results: File | Results | Comparison | Study, output: File | None = N
     return path
 
 
+@public
 def figures(results: File | Results | Comparison | Study) -> "dict[str, Figure]":
     """The report's figures by name, as far as the kept tables allow."""
     from epitown.reporting.pictures import draw_figures

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.outputs.loading import opened_output
 from epitown.results.results import Results
@@ -13,6 +13,7 @@ from epitown.studies.compare.comparison import Comparison
 from epitown.studies.study import Study
 
 
+@public
 def trace(
     results: File | Results | Comparison | Study,
     *,

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from epitown.reporting.style import INK, count_axis
+from epitown.results.weekly import BANDS
 
 MOST_RUNS = 2000
 
@@ -21,7 +22,7 @@ def runs_by_days(series: pl.DataFrame, column: str, hold: bool = True) -> NDArra
 
 
 def draw_bands(ax: Axes, x: NDArray[Any], runs: NDArray[Any], colour: str) -> None:
-    lowest, low, median, high, highest = np.quantile(runs, [0.025, 0.25, 0.5, 0.75, 0.975], axis=0)
+    lowest, low, median, high, highest = np.quantile(runs, BANDS, axis=0)
     ax.fill_between(x, lowest, highest, color=colour, alpha=0.15, linewidth=0, label="95% of runs")
     ax.fill_between(x, low, high, color=colour, alpha=0.3, linewidth=0, label="50% of runs")
     ax.plot(x, median, color=colour, linewidth=1.6, label="Median")

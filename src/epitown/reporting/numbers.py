@@ -1,6 +1,8 @@
 """Numbers as a reader wants them."""
 
+import datetime
 import math
+from collections.abc import Sequence
 
 
 def percent(share: float) -> str:
@@ -35,3 +37,17 @@ def money(value: float, currency: str) -> str:
 
 def counted(count: int, one: str, many: str = "") -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def long_date(date: datetime.date | str) -> str:
+    day = datetime.date.fromisoformat(str(date))
+    return f"{day.day} {day:%B %Y}"
+
+
+def joined(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def capitalised(text: str) -> str:
+    """The rest keeps its case."""
+    return text[:1].upper() + text[1:]

@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from epitown.notices import is_caution, misleading, notices_of
+from epitown.phrasing import in_words
 from epitown.reporting.summary import Summary
 from epitown.settings.common import CommonSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_CAUTIONS = 3
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,25 @@ class Report:
     @property
     def warning(self) -> str:
         return f"{self.scenario.caution} {self.summary.warning}".strip()
+
+    @property
+    def notices(self) -> list[str]:
+        """The weightiest first."""
+        warnings = (misleading(in_words(line)) for line in self.subject.summary.get("warnings", ()))
+        return [*warnings, *notices_of(self.subject.summary)]
+
+    @property
+    def cautions(self) -> list[str]:
+        """The few that the brief has room for."""
+        ranked = (line for line in self.notices if is_caution(line))
+        lines = [self.scenario.caution, *ranked, *map(in_words, self.summary.brief.limits)]
+        return list(dict.fromkeys(filter(None, lines)))[:_MOST_CAUTIONS]
+
+    @property
+    def notes(self) -> list[str]:
+        """The notices that are not in the brief."""
+        shown = self.cautions
+        return [line for line in self.notices if line not in shown]
 
 
 class Picture(NamedTuple):

@@ -1,9 +1,10 @@
 """Sentences about any model's results, for the terminal and the report alike."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
-from epitown.reporting.numbers import amount, counted, money, percent
+from epitown.reporting.numbers import amount, capitalised, counted, long_date, money, percent
 from epitown.reporting.summary import CHANCE_ALONE
 from epitown.results.results import Results
 from epitown.results.summary import chances_at_least
@@ -20,9 +21,8 @@ BURDENS = {
     "qalys_lost": "QALYs lost",
 }
 _WITH_DRAWS = (
-    "Ranges over runs include doubt about the settings that are drawn. The interval of a mean says only "
-    "how well "
-    "these draws and runs pin it down."
+    "Ranges over runs include uncertainty about the parameters that are drawn. The interval of a mean says "
+    "only how well these draws and runs estimate it."
 )
 
 
@@ -31,23 +31,30 @@ def title(results: Results) -> str:
 
 
 def heading(scenario: CommonSettings, world: dict[str, Any], place: str | None = None) -> str:
-    name = scenario.disease.name
     place = place or world["name"] + " (not a real place)" * world["made_up"]
-    return f"{name[:1].upper()}{name[1:]} in {place}"
+    return f"{capitalised(scenario.disease.name)} in {place}"
 
 
 def set_up(results: Results, start: str, with_immunity: bool = True) -> str:
     summary = results.summary
     immunity = f", {percent(summary['susceptible_share'])} of them not immune" * with_immunity
     people = summary["world"]["fit"]["people"]
-    return f"{counted(summary['runs'], 'run')} among {people:,} people{immunity}. Each starts {start}."
+    coverage = results.scenario.immunity.child_coverage
+    children = "" if coverage is None else f" {100 * coverage:.3g}% of children are vaccinated."
+    runs = counted(summary["runs"], "run")
+    return f"{runs} among {people:,} people{immunity}.{children} Each run starts {start}."
 
 
 def start(scenario: CommonSettings, first: list[str] | None = None) -> str:
     """`first` says who is infectious at the start. By default, the index cases are."""
     first = index_cases(scenario) if first is None else first
     sources = " and ".join(first + ["imported cases"] * scenario.imports.are_due)
-    return f"on {scenario.start.day} {scenario.start:%B %Y} with {sources}"
+    return f"on {long_date(scenario.start)} with {sources}"
+
+
+def school_name(given: object) -> str:
+    """It may be given by its number."""
+    return re.sub(r"^#?(\d+)$", r"school \1", str(given))
 
 
 def index_cases(scenario: CommonSettings) -> list[str]:
@@ -56,7 +63,7 @@ def index_cases(scenario: CommonSettings) -> list[str]:
         return [f"person {index.person} infectious"]
     if not index.cases:
         return []
-    at = "" if index.school is None else f" at {index.school}"
+    at = "" if index.school is None else f" at {school_name(index.school)}"
     if index.status == "student":
         return [counted(index.cases, "infectious student") + (at or " (preschool included)")]
     return [counted(index.cases, "infectious person", "infectious people") + at]

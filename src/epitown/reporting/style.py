@@ -1,5 +1,6 @@
 """One look for every figure, in colours that colour-blind people can tell apart (Okabe and Ito)."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -56,10 +57,18 @@ class Margins:
     down: float = 0.8
 
 
+class _ShownFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been used."""
+        with styled():
+            self.savefig(picture := io.BytesIO(), format="png")
+        return picture.getvalue()
+
+
 def panels(
     width: float, height: float, rows: int = 1, columns: int = 1, margins: Margins | None = None
 ) -> tuple[Figure, list[Axes]]:
-    figure = Figure((width, height), layout=None if margins else "constrained")
+    figure = _ShownFigure((width, height), layout=None if margins else "constrained")
     if margins:
         panel_width = (width - margins.left - margins.right - (columns - 1) * margins.across) / columns
         panel_height = (height - margins.top - margins.bottom - (rows - 1) * margins.down) / rows

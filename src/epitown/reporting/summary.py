@@ -1,15 +1,16 @@
 """What results have to say, for the terminal and the report alike."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from epitown.phrasing import in_words
 from epitown.reporting.numbers import amount
 from epitown.results.summary import size_of
 
 Rows = list[list[str]]
 CHANCE_ALONE = (
-    "Intervals show the play of chance between runs. They do not include doubt about the settings or the "
+    "Intervals show chance variation between runs. They leave out uncertainty about the parameters and the "
     "model."
 )
 
@@ -20,12 +21,25 @@ class Section:
     rows: Rows = field(default_factory=list)  # the header first
     aside: str = ""
     charts: tuple[str, ...] = ()
-    brief: bool = True  # whether the terminal shows it too
+    in_terminal: bool = True
+
+
+@dataclass(frozen=True)
+class Brief:
+    """A report's first page, for people who will read no further."""
+
+    question: str
+    answer: str
+    charts: tuple[str, ...]  # the first that applies is shown
+    options: Mapping[str, list[str]]  # what each does and assumes, by name
+    limits: list[str]  # the cautions that always hold, which come after any about these runs
+    rows: Rows = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Summary:
     title: str
+    brief: Brief
     lead: str
     findings: list[tuple[str, str]]
     sections: list[Section]
@@ -58,3 +72,14 @@ def outcome_name(column: str) -> str:
 
 def chance_heading(column: str) -> str:
     return f"{size:,}+ cases" if (size := size_of(column)) else "Any spread"
+
+
+def for_a_page(summary: Summary) -> Summary:
+    """With none of the command line's flags."""
+    return replace(
+        summary,
+        brief=replace(summary.brief, answer=in_words(summary.brief.answer)),
+        findings=[(topic, in_words(sentence)) for topic, sentence in summary.findings],
+        sections=[replace(each, aside=in_words(each.aside)) for each in summary.sections],
+        assumptions=list(map(in_words, summary.assumptions)),
+    )

@@ -9,6 +9,7 @@ from typing import Any, Generic, Literal
 import polars as pl
 from typing_extensions import TypeVar
 
+from epitown.display import Displayed
 from epitown.files.folders import FolderFormat
 from epitown.files.swap import REPORT_FILE
 from epitown.settings.common import CommonSettings
@@ -25,7 +26,7 @@ ScenarioType = TypeVar("ScenarioType", bound=CommonSettings, covariant=True, def
 
 
 @dataclass(eq=False)
-class Results(Generic[ScenarioType]):
+class Results(Displayed, Generic[ScenarioType]):
     """What an ensemble found. `series` and `cases` are None unless kept, and `draws` unless any were made.
 
     A model without a map leaves `areas`, `towns` and `sites` empty, and has its own tables in `extra`.

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from epitown.notices import stored
 from epitown.results.results import Keep
 from epitown.running.world_cache import WorldCache
 from epitown.scenario.schema import Scenario
@@ -63,14 +64,14 @@ def run_batch(
             "began": began,
             "seconds": time.perf_counter() - clock,
             "cpu_seconds": time.thread_time() - cpu,
-            "notices": prepared.notices,
+            **stored(prepared.notices),
         }
         tables = recorder.tables()
         if spec.probed and not arms:
             facts["transmission"] = prepared.transmission()
         if spec.profile and cache.world and not arms:
             tables["profile"] = spec.profile(cache.world)
-            facts["notices"] = [*prepared.about["assumptions"], *prepared.notices]
+            facts |= stored([*prepared.about["assumptions"], *prepared.notices])
         arms.append(ArmOutput(tables, facts))
     return Batch(runs, arms)
 

@@ -10,13 +10,16 @@ import tomli_w
 
 from epitown.config import fields
 from epitown.defaults import DEFAULT_PRESET
+from epitown.errors import public
 from epitown.files.paths import File
+from epitown.phrasing import in_python
 from epitown.scenario.files import changes_from, flattened, resolve
 from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.schema import Scenario
 from epitown.settings.toml import in_use
 
 
+@public
 def presets(name: str | None = None) -> pl.DataFrame:
     """Every preset, or one: its `name`, `description` and `toml` text, which gives each value's source."""
     names = preset_names() if name is None else [name]
@@ -26,6 +29,7 @@ def presets(name: str | None = None) -> pl.DataFrame:
     )
 
 
+@public
 def load_scenario(
     scenario: File | Scenario = DEFAULT_PRESET, settings: Mapping[str, Any] | None = None
 ) -> Scenario:
@@ -36,7 +40,7 @@ def load_scenario(
     notices: list[str] = []
     resolved = resolve(scenario, [changes_from("settings", settings or {})], notices)
     for notice in notices:
-        warnings.warn(notice, stacklevel=2)
+        warnings.warn(in_python(notice), stacklevel=3)
     return resolved
 
 

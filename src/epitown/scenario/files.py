@@ -15,6 +15,7 @@ from epitown.dotted_keys import assign, canonical, flatten, table_at, whole_tabl
 from epitown.errors import InputError, listed
 from epitown.files.paths import usable_path
 from epitown.files.text import read_toml
+from epitown.notices import doubtful
 from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.registry import MODELS
 from epitown.scenario.schema import Scenario
@@ -82,11 +83,11 @@ def resolve(source: str | Path | Scenario, changes: list[Layer], notices: list[s
             f"With under {2 * FEWEST_DRAWS} runs the preset's uncertain settings keep their stated values."
         )
         scenario = scenario.model_copy(update={"uncertainty": Uncertainty()})
+    # An empty list clears what was inherited, which is an effect.
+    given = [key for each in layers if each.from_user for key, value in each.values.items() if value != []]
     for unused, why in sorted(scenario.unused_keys().items()):
-        for key in (
-            key for layer in layers if layer.from_user for key in layer.values if within(key, unused)
-        ):
-            notices.append(f"{key} has no effect, because {why}.")
+        for key in (key for key in given if within(key, unused)):
+            notices.append(doubtful(f"{key} has no effect, because {why}."))
     return scenario
 
 

@@ -6,7 +6,7 @@ from pydantic import create_model, model_validator
 
 from epitown.scenario.registry import MODELS, model_of
 from epitown.settings.common import CommonSettings
-from epitown.settings.interventions import Vaccinate
+from epitown.settings.interventions import OF_PAST_INFECTION, Vaccinate
 
 if TYPE_CHECKING:  # a type checker cannot find the models for itself
     from epitown.models.community.settings import CommunitySettings
@@ -40,9 +40,7 @@ class Scenario(_EveryModel):
                 and measure.depends_on_past_infection
                 and not model.has_serotypes
             ):
-                raise ValueError(
-                    f"{name}: seronegative_effectiveness and acts_as_infection are for dengue; leave them out"
-                )
+                raise ValueError(f"{name}: {' and '.join(OF_PAST_INFECTION)} are for dengue; leave them out")
         model.check(self)
         return self
 

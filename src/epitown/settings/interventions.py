@@ -6,9 +6,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from epitown.config import Chance, NonNegative, Settings
-from epitown.settings.values import ANY, Age, Date, Name, OneOrMore, PerStep, StatusName, Window
+from epitown.settings.values import ANY, Age, Date, Name, OneOrMore, PerStep, Share, StatusName, Window
 from epitown.settings.where_people_meet import AWAY_FROM_HOME, SettingName
 
+OF_PAST_INFECTION = ("seronegative_effectiveness", "acts_as_infection")  # keys that need serotypes
 Days = Annotated[int, Field(ge=0, le=36_500)]
 Duration = Annotated[int, Field(ge=1, le=36_500)]
 Months = Annotated[int, Field(ge=0, le=1440)]
@@ -80,7 +81,7 @@ class Measure(Settings):
     name: str | None = None
     when: When = When()
     whom: Whom = Whom()
-    coverage: Chance = 1.0
+    coverage: Share = 1.0
     fixed_cost: NonNegative = 0.0
     cost_per_person: NonNegative = 0.0
 
@@ -126,7 +127,7 @@ class Vaccinate(Measure):
 
 class Restriction(Measure):
     duration_days: Duration | None = None
-    adherence: Chance = 1.0
+    adherence: Share = 1.0
 
 
 class Absence(Restriction):
@@ -222,7 +223,7 @@ class Antibiotics(Measure):
     """One course, which ends any infection that they have when it starts."""
 
     kind: Literal["antibiotics"] = "antibiotics"
-    adherence: Chance = 1.0
+    adherence: Share = 1.0
 
 
 class Gathering(Measure):

@@ -11,6 +11,7 @@ import polars as pl
 from epitown.config import validated
 from epitown.dotted_keys import is_whole_number
 from epitown.errors import InputError, listed
+from epitown.notices import doubtful
 from epitown.scenario.files import changes_from, refuse_overlap, resolve, with_changes
 from epitown.scenario.registry import MODELS, model_of
 from epitown.scenario.schema import Scenario
@@ -96,9 +97,11 @@ def with_values(scenario: Scenario, values: Mapping[str, Any], notices: list[str
     absorbed = [key for key in values if key.partition(".")[0] in model_of(scenario).contact_tables]
     if absorbed and scenario.disease.r0 and "disease.transmission_probability" not in values:
         notices.append(
-            f"R0 is taken as known, so the transmission probability is solved again for each value of "
-            f"{listed(absorbed)}, which cancels much of the effect. For all of it, set "
-            "disease.transmission_probability or use `sweep`."
+            doubtful(
+                f"R0 is taken as known, so the transmission probability is solved again for each value of "
+                f"{listed(absorbed)}, which cancels much of the effect. For all of it, set "
+                "disease.transmission_probability or use `sweep`."
+            )
         )
     refuse_overlap(scenario, values)
     stated = without_uncertainty(scenario)

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from epitown.errors import InputError
+from epitown.notices import notices_of, reworded
 from epitown.results.outcomes import measure_figures
 from epitown.results.results import MOST_ROWS, for_users
 from epitown.results.summary import chance_figures, outbreak_figures
@@ -44,7 +45,7 @@ class Points:
             records = [arm.take("runs") for arm in arms]
             self.runs[job] = list(map(for_users, records))
             self.measures[job] = list(map(measure_figures, records, jobs[job].spec.arms))
-            said = [line for arm in arms for line in arm.facts["notices"]]
+            said = [line for arm in arms for line in notices_of(arm.facts)]
             for scenario, own in zip(jobs[job].spec.arms, records, strict=True):
                 enough = jobs[job].spec.enough_cases or MOST_ROWS
                 said += about_runs(scenario, own.with_columns(pl.col("ended") | (pl.col("cases") >= enough)))
@@ -98,7 +99,9 @@ def grouped(notices: Mapping[str, Sequence[str]], things: str) -> list[str]:
         if alike and len(group) == len(notices):
             lines.append(line)
         elif len(group) == 1:
-            lines.append(f"{label}: {line}")
+            lines.append(reworded(line, f"{label}: {line}"))
         else:
-            lines.append(f"{len(group):,} of {len(notices):,} {things}, such as {label}: {line}")
+            lines.append(
+                reworded(line, f"{len(group):,} of {len(notices):,} {things}, such as {label}: {line}")
+            )
     return lines

@@ -1,17 +1,21 @@
 """The results of a study of many points or towns, and their folder on disk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from epitown.display import Displayed
+from epitown.errors import public
 from epitown.files.folders import FolderFormat
 from epitown.files.paths import File
 from epitown.files.swap import REPORT_FILE
 from epitown.files.writing import write_csv
+from epitown.reporting.briefs import limits, response_of
 from epitown.reporting.report import Report
+from epitown.reporting.summary import Brief, Rows
 from epitown.results.results import write_scenario
 from epitown.results.summary import sizeable
 from epitown.scenario.files import stored_scenario
@@ -34,7 +38,7 @@ _NOT_FOR_SPREADSHEETS = ("runs", "series", "cases")
 
 
 @dataclass(eq=False)
-class Study:
+class Study(Displayed):
     """`tables` holds every table, by its file's name. The first is the answer, and is also `table`."""
 
     kind: str
@@ -65,6 +69,7 @@ def _save(study: Study, folder: Path, page: str) -> None:
     study.folder = folder.resolve()
 
 
+@public
 def load_study(folder: str | Path) -> Study:
     """Open a folder that `sweep`, `sensitivity`, `rank`, `hybrid`, `calibrate` or `forecast` wrote."""
     folder = Path(folder)
@@ -88,3 +93,23 @@ def main_chance(study: Study) -> str:
     """The column of the chance to lead with. A study from the first release has only that of any spread."""
     column = sizeable(study.scenario.outbreak_sizes)
     return column if column in study.table else "outbreak_share"
+
+
+def study_brief(
+    study: Study,
+    question: str,
+    answer: str,
+    charts: tuple[str, ...],
+    own_limits: Sequence[str],
+    rows: Rows | None = None,
+) -> Brief:
+    scenario = study.scenario
+    own = [*own_limits, *model_of(scenario).limits]
+    return Brief(
+        question,
+        answer,
+        charts,
+        response_of(scenario),
+        limits(scenario, study.summary.get("world"), own),
+        rows or [],
+    )

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from epitown.defaults import US_SOURCE
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File, Frame, optional_source, path_of, source_of, sources_of
 from epitown.kernels.entry import compiling_notice
+from epitown.phrasing import in_words
 from epitown.world.build import build_world
 from epitown.world.made_up_sized import build_sized_world
 from epitown.world.own.build import build_own_world
@@ -19,6 +20,7 @@ from epitown.world.sources import SourceFiles
 from epitown.world.world import WORLD_FOLDER, World
 
 
+@public
 @WORLD_FOLDER.as_output
 def build(
     census: File | Frame | Iterable[File | Frame] = (),
@@ -108,6 +110,7 @@ def build(
                     optional_source(places, "places"),
                 )
                 world = build_own_world(own, columns, checked, seed, _code(country))
+    world.about["assumptions"] = list(map(in_words, world.about["assumptions"]))
     if name is not None:
         world.about["name"] = name.strip()
     if output is not None:
@@ -124,6 +127,7 @@ def _code(country: str | None) -> str:
     return "IE" if country is None else find_country(country).code
 
 
+@public
 def fetch(
     name: str,
     *,

@@ -56,7 +56,10 @@ def build_sized_world(
             "its pupils, their families and its staff",
         )
     world.about |= {"made_up": True, "size": size, "sources": []}
-    world.about["assumptions"].insert(0, f"This {kind} is made up: {what} describe no real place.")
+    made_up = f"This {kind} is made up: {what} describe no real place."
+    said = world.about["assumptions"]
+    # A brief quotes the first, which for a school must say how far its world reaches.
+    world.about["assumptions"] = [made_up, *said] if kind == "town" else [" ".join([made_up, *said])]
     return world
 
 

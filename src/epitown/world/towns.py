@@ -89,6 +89,7 @@ class Towns:
                 f"{path.name} holds towns only, so everybody outside the towns of each county is missing."
             )
         _, areas = atlas.cut(labels.is_in(self.names).fill_null(False).to_numpy(), None, [])
+        self.shapes = areas.shapes
         self.gazetteer = Gazetteer(areas.table, f"these {many}")
         self.about: dict[str, Any] = {
             "census_year": census.layout.year,

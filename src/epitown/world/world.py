@@ -14,7 +14,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from epitown.errors import InputError
+from epitown.display import Displayed
+from epitown.errors import InputError, public
 from epitown.files.folders import FolderFormat
 from epitown.files.paths import usable_path
 from epitown.files.text import name_key
@@ -38,7 +39,7 @@ _ABOUT: dict[str, Any] = {
 
 
 @dataclass(eq=False)
-class World:
+class World(Displayed):
     """Who lives where, and where they go. Ids are row numbers, and people are in order of area and home.
 
     `about` is `world.json`: name, sources, settings, assumptions and the fit to the census.
@@ -216,6 +217,7 @@ def _check_about(about: dict[str, Any], where: str) -> None:
         )
 
 
+@public
 def load_world(folder: str | Path) -> World:
     """Open a folder that `build` wrote. Tables that were edited since are checked."""
     about = WORLD_FOLDER.read_index(folder := usable_path(folder))

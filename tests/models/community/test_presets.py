@@ -72,11 +72,7 @@ def test_the_headline_is_the_chance_of_the_users_own_sizes(tmp_path):
     cases, summary = results.runs["cases"], results.summary
     assert summary["chance_at_least"] == {"2": summary["outbreak_share"], "5": (cases >= 5).mean()}
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert (
-        page.index("There is no response")
-        < page.index("200 runs among")
-        < page.index("chance of 5 or more cases")
-    )
+    assert page.index("With no response") < page.index("for 5 or more") < page.index("200 runs among")
 
 
 def test_a_presets_superspreading_and_waning_can_be_turned_off():

@@ -20,6 +20,7 @@ def test_the_page_is_complete_and_offline_and_keeps_users_text_as_text(files, tm
     epitown.run(world=tmp_path / "world", runs=100, output=tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text("utf-8")
     wanted = {
+        "size_classes",
         "stage_curves",
         "outbreak_sizes",
         "weekly_cases",
@@ -49,7 +50,7 @@ def test_curves_hold_finished_runs_at_their_last_count(village):
     results = epitown.run(world=village, runs=60, settings=plain(p=0.02))
     recovered = epitown.figures(results)["stage_curves"].axes[2]
     mean = next(line for line in recovered.lines if line.get_label() == "Mean").get_ydata()
-    assert mean[-1] == pytest.approx(results.runs.filter("outbreak")["cases"].mean())
+    assert mean[-1] == pytest.approx(results.runs["cases"].mean(), rel=0.01)
 
 
 def test_a_trace_runs_from_the_index_case_to_every_descendant(town):

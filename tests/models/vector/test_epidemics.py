@@ -260,7 +260,7 @@ def test_a_trace_goes_from_person_to_mosquito_to_person(rich):
         ({"immunity.mode": "herd"}, "none, share or all"),
         ({"index.status": "student"}, "index cases are anybody"),
         ({"population.age_bands": {"0-14": [1, 1], "10+": [1, 1]}}, "overlap or leave a gap"),
-        ({"population.people": 10**8}, "Use --keep series"),
+        ({"population.people": 10**8}, 'Use keep="series"'),
         ({"index.cases": 10**7}, "Ask for fewer"),
         ({"interventions": [Close(duration_days=3)]}, "has no 'close'"),
         ({"interventions": [Vaccinate()]}, "give one"),

@@ -229,15 +229,15 @@ def test_values_that_clash_count_as_impossible(counts):
         ({"keys": {P: "0.1"}}, "LOW:HIGH"),
         ({"keys": {"start": (1, 2)}}, "real date"),
         ({"keys": FIT | {"mosquitoes.dry_ratio": (1, 2)}}, "no effect, because the model is 'community'"),
-        ({"keys": FIT | {"index.cases": (1, 5)}}, "which --set fixes"),
+        ({"keys": FIT | {"index.cases": (1, 5)}}, "which `settings` fixes"),
         ({"keys": FIT | {"observation.shar": (0, 1)}}, "observation.share"),
         ({"keys": FIT | {"seed": (1, 5)}}, "not a setting of the model"),
         ({"settings": {"observation.counts": "ill"}}, "infections, onsets, reported"),
         ({"settings": {"observation.delay_sd_days": 2}}, "no effect without"),
-        ({"settings": {"start": "2023-09-12"}}, "--set start=DATE"),
+        ({"settings": {"start": "2023-09-12"}}, 'settings={"start": DATE}'),
         ({"until": "2023-01-01"}, "nothing to forecast"),
         ({"until": "May"}, "not a date"),
-        ({"budget": 5}, "--budget 5"),
+        ({"budget": 5}, "budget=5"),
     ],
 )
 def test_bad_input_is_named(fit, options, named):

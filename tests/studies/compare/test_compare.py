@@ -45,9 +45,9 @@ def test_isolation_protects_only_indirectly(village):
 def test_equal_arms_tie_and_few_runs_are_called_too_few(village):
     same = epitown.compare(*arms(vaccine(0)), world=village, runs=50)
     assert same.table["chance_best"].to_list() == [0.5, 0.5]
-    assert "same number of cases" in dict(verdict.findings(same))["Doubt"]
+    assert "same number of cases" in dict(verdict.findings(same))["Runs"]
     few = epitown.compare(*arms(vaccine(0.01)), world=village, runs=8)
-    assert re.match(r"Too few runs.*would take about \d", dict(verdict.findings(few))["Doubt"])
+    assert re.match(r"Too few runs.*would take about \d", dict(verdict.findings(few))["Runs"])
     assert "not settled" in dict(verdict.findings(few))["Cases"]
 
 

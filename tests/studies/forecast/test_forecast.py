@@ -182,8 +182,8 @@ def test_dengue_goes_on_from_the_level_of_the_data():
         ({"today": "2020-01-01"}, "no row up to 2020-01-01"),
         ({"today": "soon"}, "not a date"),
         ({"weeks": 0}, "out of range"),
-        ({"every": 2}, "without --backtest"),
-        ({"runs": 5}, "Set --runs"),
+        ({"every": 2}, "without backtest=True"),
+        ({"runs": 5}, "Set `runs`"),
         ({"options": ["measles"]}, "changes nothing"),
         ({"today": on(5)[0], "backtest": True}, "needs two weeks"),
         ({"settings": {"hybrid.threshold": 0.1}}, "hybrid"),
@@ -206,7 +206,7 @@ def test_the_manuals_example_runs_from_the_command_line(tmp_path, monkeypatch, p
     build, ask = (line.split()[1:] for line in block.splitlines() if line.startswith("epitown"))
     assert CliRunner().invoke(app, build).exit_code == 0
     printed = CliRunner().invoke(app, [*ask, "--runs", "40"]).output
-    assert "a forecast from 10 February 2026" in printed and "vaccinate averts most" in printed
+    assert "a forecast from 10 February 2026" in printed and "'vaccinate' averts most" in printed
 
 
 def test_comparing_a_fitted_scenario_points_to_the_forecast(school):
@@ -214,7 +214,7 @@ def test_comparing_a_fitted_scenario_points_to_the_forecast(school):
     fitted = fitted_scenario(option(), posterior, ["disease.r0"], "cases.csv")
     for scenario, expected in ((fitted, True), (option(), False)):
         notices = epitown.compare(scenario, option(CLOSE), world=school, runs=20).summary["notices"]
-        assert ("epitown forecast" in " ".join(notices)) == expected
+        assert ("use a forecast" in " ".join(notices)) == expected
 
 
 def test_a_fast_epidemic_is_not_counted_twice(town):

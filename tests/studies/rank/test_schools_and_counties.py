@@ -80,9 +80,9 @@ def test_places_built_in_other_processes_give_the_same_table(files, monkeypatch)
     ("options", "message"),
     [
         ({"by": "street"}, "Use town, county, school"),
-        ({"by": "town"}, "or rank --by county"),
-        ({"by": "school"}, "--census is not for --by school"),
-        ({"by": "county", "world": "w"}, "--world is for --by school"),
+        ({"by": "town"}, 'or rank by="county"'),
+        ({"by": "school"}, '`census` is not for by="school"'),
+        ({"by": "county", "world": "w"}, '`world` is for by="school"'),
         ({"by": "county", "sort": "big"}, "give a number of cases"),
         ({"by": "county", "sort": "averted"}, "needs a response"),
     ],

@@ -98,7 +98,7 @@ def test_morris_stays_within_the_bulk_of_a_distribution_that_is_cut_off(village)
 
 def test_indices_refuse_correlated_settings(village):
     settings = {"uncertainty.correlations": [{"keys": ["days", "disease.r0"], "rank": 0.5}]}
-    with pytest.raises(epitown.InputError, match="--method probabilistic"):
+    with pytest.raises(epitown.InputError, match='method="probabilistic"'):
         epitown.sensitivity(
             "measles", {"days": (50, 90), "disease.r0": (2, 3)}, world=village, settings=settings
         )

@@ -4,6 +4,17 @@ export const [BLUE, ORANGE, GREEN, RED, PURPLE, SKY] = ["#0072b2", "#e69f00", "#
 export const [INK, SOFT, GREY, PALE, WASH] = ["#22303c", "#55636f", "#8a96a0", "#e4e9ed", "#f6f8f9"];
 // From light to dark, so that it reads without hue.
 export const HEAT = ["#f6f8f9", "#fde6b0", "#f9b964", "#e87b2c", "#b8440f", "#66220a"];
+// For the baseline and each option, as in reports.
+const ARMS = [BLUE, ORANGE, GREEN, PURPLE, RED, SKY];
+const DASHES = [[], [7, 3], [2, 3], [9, 3, 2, 3]];
+export const armStyle = (n) => ({ colour: n ? ARMS[(n - 1) % ARMS.length] : INK, dash: DASHES[n % DASHES.length] });
+
+export function sizeColours(count) {
+  const warm = ["#fde6b0", "#f9b964", "#b8440f", "#66220a"];
+  const shade = (n) => Math.round((n / Math.max(count - 2, 1)) * (count > 4 ? 3 : 2));
+  return Array.from({ length: count }, (_, n) => (n ? { fill: warm[shade(n - 1)], isDark: shade(n - 1) > 1 } : { fill: PALE }));
+}
+
 export const FONT = "12px system-ui, sans-serif";
 
 // A cleared context that draws in CSS pixels, with its size.

@@ -1,10 +1,12 @@
 // Curves with axes.
 
-import { BLUE, GREY, ORANGE, PALE, percent, sheet, short, ticks, trace, write } from "./canvas.js";
-import { dateText } from "./dom.js";
+import { BLUE, GREY, INK, PALE, armStyle, percent, sheet, short, ticks, trace, write } from "./canvas.js";
+import { dateText, whole } from "./dom.js";
+import { Drawing } from "./hover.js";
 
 const MARGIN = { left: 46, right: 16, top: 26, bottom: 24 };
-const STYLES = [{ colour: BLUE, dash: [] }, { colour: ORANGE, dash: [6, 4] }];
+const WEEK = 7 * 1440;
+const KEYS = "The arrow keys read out its values.";
 
 // Draws the axes, and gives the function that places a point.
 export function axes({ pen, width, height }, xs, ys, xText, yText, right = xs.at(-1)) {
@@ -24,51 +26,107 @@ export function axes({ pen, width, height }, xs, ys, xText, yText, right = xs.at
   return place;
 }
 
-export function line(pen, points, { colour, dash = [] }) {
+export function line(pen, points, { colour, dash = [], width = 2 }) {
   trace(pen, points);
   pen.setLineDash(dash);
-  Object.assign(pen, { strokeStyle: colour, lineWidth: 2 }).stroke();
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
   pen.setLineDash([]);
 }
 
 export function key({ pen, width }, entries) {
   let x = width - MARGIN.right;
-  for (const { label, style, band } of entries.toReversed()) {
+  for (const { label, style } of entries.toReversed()) {
     write(pen, label, x, 9, "right");
     x -= pen.measureText(label).width + 24;
-    if (band) Object.assign(pen, { fillStyle: `${style.colour}30` }).fillRect(x, 4, 18, 10);
-    else line(pen, [[x, 9], [x + 18, 9]], style);
+    line(pen, [[x, 9], [x + 18, 9]], style);
     x -= 12;
   }
 }
 
-const arms = (count, alone) => ["This result", "Pinned"].slice(0, count).map((label, n) => ({ label: count > 1 ? label : alone, style: STYLES[n] }));
-
-// The first curve is this result's, and any second is the pinned one's. Weeks count from each one's start.
-export function weekly(canvas, curves, starts) {
-  const page = sheet(canvas);
-  const weeks = Math.max(...curves.map(({ mean }) => mean.length), 2);
-  const ys = ticks(Math.max(...curves.flatMap(({ high, mean }) => [...high, ...mean])), 4);
-  const dated = starts.every((start) => start === starts[0]);
-  const form = weeks > 60 ? { month: "short", year: "numeric" } : { day: "numeric", month: "short" };
-  const xText = (week) => (dated ? dateText(starts[0], week * 7 * 1440, form) : `week ${week + 1}`);
-  const place = axes(page, ticks(weeks - 1, page.width / 90, 1), ys, xText, short, weeks - 1);
-  const along = (values) => (values.length > 1 ? values : [...values, ...values]).map((y, x) => place(x, y));
-  curves.forEach(({ low, high }, n) => {
-    trace(page.pen, [...along(high), ...along(low).reverse()]);
-    Object.assign(page.pen, { fillStyle: `${STYLES[n].colour}30` }).fill();
-  });
-  curves.forEach(({ mean }, n) => line(page.pen, along(mean), STYLES[n]));
-  key(page, [...arms(curves.length, "Mean"), { label: "90% of runs", style: STYLES[0], band: true }]);
+function band(pen, along, low, high, fillStyle) {
+  trace(pen, [...along(high), ...along(low).reverse()]);
+  Object.assign(pen, { fillStyle }).fill();
 }
 
-export function exceedance(canvas, tails) {
-  const page = sheet(canvas);
-  const xs = ticks(Math.max(...tails.map(({ cases }) => cases.at(-1))), page.width / 80, 1);
-  const place = axes(page, xs, [0, 0.25, 0.5, 0.75, 1], short, percent);
-  tails.forEach(({ cases, chance }, n) => {
-    const steps = cases.flatMap((size, at) => [place(size, chance[at]), place(size, chance[at + 1] ?? 0)]);
-    line(page.pen, [place(0, 1), ...steps], STYLES[n]);
-  });
-  if (tails.length > 1) key(page, arms(2));
+function bands(pen, along, curve, colour) {
+  band(pen, along, curve.low, curve.high, `${colour}26`);
+  band(pen, along, curve.lower, curve.upper, `${colour}4d`);
+}
+
+function cursor({ pen, height }, x) {
+  if (x !== undefined) line(pen, [[x, MARGIN.top], [x, height - MARGIN.bottom]], { colour: GREY, width: 1 });
+}
+
+function weekAxes(page, start, weeks, top) {
+  const form = weeks > 60 ? { month: "short", year: "numeric" } : { day: "numeric", month: "short" };
+  return axes(page, ticks(weeks - 1, page.width / 90, 1), ticks(top, 4, 1), (week) => dateText(start, week * WEEK, form), short, weeks - 1);
+}
+
+const span = (low, high) => `${short(low)} to ${short(high)}`;
+const day = (start, week) => dateText(start, week * WEEK, { day: "numeric", month: "short", year: "numeric" });
+
+// `top` is shared, so that options can be read side by side.
+export function weekly(label, curve, start, top, colour) {
+  const drawing = new Drawing(`${label}. ${KEYS}`);
+  const draw = (at) => {
+    const page = sheet(drawing.canvas);
+    const place = weekAxes(page, start, Math.max(curve.mean.length, 2), top);
+    const along = (values) => (values.length > 1 ? values : [...values, ...values]).map((y, x) => place(x, y));
+    bands(page.pen, along, curve, colour);
+    for (const run of curve.runs) line(page.pen, along(run), { colour: `${colour}70`, width: 0.7 });
+    line(page.pen, along(curve.median), { colour });
+    line(page.pen, along(curve.mean), { colour: INK, dash: [5, 3], width: 1.3 });
+    const xs = curve.mean.map((_, week) => place(week, 0)[0]);
+    cursor(page, xs[at]);
+    return xs;
+  };
+  return drawing.along(draw, (at) => [
+    `Week from ${day(start, at)}`,
+    `Median ${short(curve.median[at])}, mean ${short(curve.mean[at])}`,
+    `50% of runs: ${span(curve.lower[at], curve.upper[at])}`,
+    `95% of runs: ${span(curve.low[at], curve.high[at])}`,
+  ].join("\n"));
+}
+
+export function exceedance(label, arms) {
+  const drawing = new Drawing(`${label}. ${KEYS}`, { class: "tall" });
+  const most = Math.max(...arms.map(({ sizes }) => sizes.cases.at(-1)), 10);
+  const sizes = [...new Set(Array.from({ length: 61 }, (_, n) => Math.round(most ** (n / 60))))];
+  const chance = ({ sizes: { cases, chance } }, size) => chance[cases.findIndex((each) => each >= size)] ?? 0;
+  const draw = (at) => {
+    const page = sheet(drawing.canvas);
+    const powers = Array.from({ length: Math.floor(Math.log10(most)) + 1 }, (_, n) => n);
+    const place = axes(page, powers, [0, 0.25, 0.5, 0.75, 1], (power) => short(10 ** power), percent, Math.log10(most));
+    arms.forEach(({ sizes: { cases, chance } }, n) => {
+      const steps = cases.flatMap((size, row) => [chance[row], chance[row + 1] ?? 0].map((y) => place(Math.log10(size || 1), y)));
+      line(page.pen, [place(0, cases[0] ? 1 : (chance[1] ?? 0)), ...steps.slice(cases[0] ? 0 : 1)], armStyle(n));
+    });
+    const xs = sizes.map((size) => place(Math.log10(size), 0)[0]);
+    cursor(page, xs[at]);
+    return xs;
+  };
+  return drawing.along(draw, (at) => [`${whole(sizes[at])} or more cases`, ...arms.map((arm) => `${arm.name}: ${percent(chance(arm, sizes[at]))}`)].join("\n"));
+}
+
+export function forecast(label, curve) {
+  const drawing = new Drawing(`${label}. ${KEYS}`, { class: "tall" });
+  const { observed, first_end: start } = curve;
+  const [past, weeks] = [observed.length, observed.length + curve.median.length];
+  const draw = (at) => {
+    const page = sheet(drawing.canvas);
+    // A week is left free on either side, so that no bar stands on the axis.
+    const before = new Date(Date.parse(start) - 7 * 864e5).toISOString().slice(0, 10);
+    const place = weekAxes(page, before, weeks + 2, Math.max(...observed, ...curve.high));
+    const xs = Array.from({ length: weeks }, (_, week) => place(week + 1, 0)[0]);
+    const [width, floor] = [0.8 * (place(1, 0)[0] - place(0, 0)[0]), place(0, 0)[1]];
+    page.pen.fillStyle = GREY;
+    observed.forEach((count, week) => page.pen.fillRect(xs[week] - width / 2, floor, width, place(0, count ?? 0)[1] - floor));
+    const along = (values) => (values.length > 1 ? values.map((y, week) => place(past + 1 + week, y)) : [0.6, 1.4].map((x) => place(past + x, values[0])));
+    bands(page.pen, along, curve, BLUE);
+    line(page.pen, along(curve.median), { colour: BLUE });
+    cursor(page, xs[at]);
+    return xs;
+  };
+  const ahead = (n) => `Median ${short(curve.median[n])}\n50% interval: ${span(curve.lower[n], curve.upper[n])}\n90% interval: ${span(curve.low[n], curve.high[n])}`;
+  return drawing.along(draw, (at) => `Week to ${day(start, at)}\n${at < past ? `Observed: ${observed[at] ?? "unknown"}` : ahead(at - past)}`);
 }

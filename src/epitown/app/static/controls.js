@@ -5,7 +5,8 @@ import { upload } from "./server.js";
 
 let made = 0;
 
-function range({ least, above, most }) {
+function range({ least, above, most, percent }) {
+  if (percent) return "%";
   const low = least ?? above;
   if (low === undefined) return "";
   if (most === undefined) return above === undefined ? `${low} or more` : `above ${low}`;
@@ -14,22 +15,33 @@ function range({ least, above, most }) {
 
 const spaced = (word) => word.replaceAll("_", " ");
 
+// A share is typed and shown as a percentage.
+const inPercent = (text) => (text.trim() === "" || Number.isNaN(+text) ? text.replace(/\s*%$/, "") : String(+(100 * text).toPrecision(12)));
+
+function percentage(spec, attributes, change) {
+  const plain = { ...spec, value: inPercent(spec.value), slider: spec.slider?.map((each) => 100 * each) };
+  const doubt = el("p", { class: "note", role: "status" });
+  const check = (text) => (doubt.textContent = text > 0 && text < 1 ? `That is ${+text}%. For ${inPercent(text)}%, type ${inPercent(text)}.` : "");
+  const [input, show] = typed(plain, attributes, (text) => (check(text), change(text.trim() && `${text.replace(/\s*%\s*$/, "").trim()}%`)));
+  return [el("div", {}, input, doubt), (text) => (show(inPercent(text)), check(text.endsWith("%") ? inPercent(text) : ""))];
+}
+
 // Each maker gives the element, and a way to show a value in it.
 function typed(spec, attributes, change) {
   const inputmode = { integer: "numeric", number: "decimal" }[spec.type];
-  const box = el("input", { ...attributes, inputmode, type: spec.type === "date" ? "date" : "text", spellcheck: "false", placeholder: spec.value });
+  const box = el("input", { ...attributes, inputmode, type: spec.type === "date" ? "date" : "text", spellcheck: "false", placeholder: spec.value || spec.blank });
   const show = (text) => (box.value = text);
   box.addEventListener("change", () => change(box.validity.badInput ? "incomplete" : box.value));
   if (!spec.slider) return [box, show];
   const [min, max, step] = spec.slider;
   const slider = el("input", { type: "range", min, max, step, "aria-label": `${spec.label}, slider` });
   slider.addEventListener("input", () => change((box.value = slider.value)));
-  box.addEventListener("change", () => (slider.value = box.value || spec.value || min));
+  box.addEventListener("change", () => (slider.value = parseFloat(box.value || spec.value) || min));
   return [el("div", { class: "slider" }, slider, box), (text) => (show(text), (slider.value = text || min))];
 }
 
 function chosen(spec, attributes, change) {
-  const list = el("select", { ...attributes, onchange: () => change(list.value) }, spec.options.map((each) => option(each, spaced(each))));
+  const list = el("select", { ...attributes, onchange: () => change(list.value) }, spec.options.map((each) => (Array.isArray(each) ? option(...each) : option(each, spaced(each)))));
   return [list, (text) => (list.value = text)];
 }
 
@@ -63,17 +75,18 @@ function uploaded(spec, attributes, change) {
 
 const MAKERS = { choice: chosen, boolean: ticked, choices: several, file: uploaded };
 
-// `values` holds only what differs from the preset, as text.
+// `values` holds only what differs from the preset, as text. A control that `stays` keeps even that, and has no reset.
 export function control(spec, values, key, changed) {
   const id = `control-${++made}`;
+  const canReset = () => spec.key in values && !spec.stays;
   const change = (text) => {
-    if (text === spec.value || text.trim() === "") delete values[spec.key];
+    if ((text === spec.value && !spec.stays) || text.trim() === "") delete values[spec.key];
     else values[spec.key] = text;
-    reset.hidden = !(spec.key in values);
+    reset.hidden = !canReset();
     changed(key);
   };
-  const [input, show] = (MAKERS[spec.type] ?? typed)(spec, { id, "aria-describedby": `${id}-help ${id}-problem` }, change);
-  const reset = el("button", { class: "link", hidden: !(spec.key in values), "aria-label": `Reset ${spec.label}` }, "Reset");
+  const [input, show] = (spec.percent ? percentage : (MAKERS[spec.type] ?? typed))(spec, { id, "aria-describedby": `${id}-help ${id}-problem` }, change);
+  const reset = el("button", { class: "link", hidden: !canReset(), "aria-label": `Reset ${spec.label}` }, "Reset");
   reset.addEventListener("click", () => (show(spec.value), change(""), document.getElementById(id).focus()));
   show(values[spec.key] ?? spec.value);
   const unit = [spec.unit, range(spec)].filter(Boolean).join(", ");
@@ -81,7 +94,7 @@ export function control(spec, values, key, changed) {
   const label = el("label", { for: id }, isTick && input, isTick && " ", spec.label, unit && el("span", { class: "unit" }, ` ${unit}`));
   return el("div", { class: "control", "data-key": key },
     el("div", { class: "row spread" }, label, reset), !isTick && input,
-    el("p", { class: "help", id: `${id}-help` }, spec.help),
+    el("p", { class: "help", id: `${id}-help` }, spec.help ?? ""),
     el("p", { class: "problem", id: `${id}-problem`, role: "alert" }));
 }
 

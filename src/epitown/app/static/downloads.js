@@ -1,20 +1,14 @@
 // Files to take away, the picture of the view among them.
 
 import { sheet, write } from "./canvas.js";
-import { byId, el } from "./dom.js";
+import { byId, el, save } from "./dom.js";
 
 const PAD = 20;
-
-function save(blob, name) {
-  const address = URL.createObjectURL(blob);
-  el("a", { href: address, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
-}
 
 // The drawings and words of the open view, each where it stands on the page.
 function picture() {
   const view = document.querySelector("[role=tabpanel]:not([hidden])");
-  const parts = [byId("title"), byId("lead"), ...view.querySelectorAll(".tile, figcaption, canvas, #legend")];
+  const parts = [byId("title"), byId("lead"), ...view.querySelectorAll("#clock, .answer, .tile, figure")];
   const boxes = parts.map((each) => each.getBoundingClientRect());
   const [left, top] = ["left", "top"].map((side) => Math.min(...boxes.map((box) => box[side])) - PAD);
   const [right, bottom] = ["right", "bottom"].map((side) => Math.max(...boxes.map((box) => box[side])) + PAD);
@@ -22,10 +16,14 @@ function picture() {
   const { pen, width, height } = sheet(canvas, right - left, bottom - top);
   Object.assign(pen, { fillStyle: "#fff" }).fillRect(0, 0, width, height);
   pen.translate(-left, -top);
-  parts.forEach((part, n) => {
-    if (part.matches("canvas")) pen.drawImage(part, boxes[n].left, boxes[n].top, boxes[n].width, boxes[n].height);
+  parts.forEach((part) => {
+    for (const each of part.querySelectorAll("canvas, i, .bar span")) {
+      const { x, y, width, height } = each.getBoundingClientRect();
+      if (!each.matches("canvas")) Object.assign(pen, { fillStyle: each.style.background }).fillRect(x, y, width, height);
+      else pen.drawImage(each, x, y, width, height);
+    }
     const texts = document.createTreeWalker(part, NodeFilter.SHOW_TEXT);
-    while (texts.nextNode()) copyWords(pen, texts.currentNode);
+    while (texts.nextNode()) if (!texts.currentNode.parentElement.closest("button, select")) copyWords(pen, texts.currentNode);
   });
   return new Promise((resolve) => canvas.toBlob(resolve));
 }
@@ -42,18 +40,21 @@ function copyWords(pen, text) {
 }
 
 export function offerDownloads(view, failed) {
-  const button = (label, name, make = () => fetchFile(view, name)) =>
-    el("button", { onclick: () => make().then((blob) => save(blob, name), failed) }, label);
+  const take = (name, make = () => fetchFile(view, name), saved = name) => make().then((blob) => save(blob, saved), failed);
+  const button = (label, ...file) => el("button", { onclick: () => take(...file) }, label);
+  const scenario = view.comparison ? button("Scenario files", "scenarios.zip") : button("Scenario file", "scenario.toml");
+  byId("brief").onclick = async () => {
+    byId("brief").textContent = "Drawing it";
+    await take("report.html", undefined, "epitown-brief.html");
+    byId("brief").textContent = "Download the brief";
+  };
   byId("downloads").replaceChildren(
-    button("Scenario file", "scenario.toml"),
-    ...(view.comparison ? [button("Pinned scenario file", "pinned.toml")] : []),
+    button("Tables (Excel)", "tables.xlsx"),
     button("Tables (CSV)", "tables.zip"),
     button("Picture of this view", "epitown.png", picture),
-    button("Report", "report.html"),
+    ...(view.command ? [scenario] : []),
   );
-  byId("command-help").textContent = view.comparison ? "With both scenario files downloaded, this repeats it:" : "This command repeats it:";
-  byId("command").textContent = view.command;
-  byId("take-away").hidden = false;
+  [byId("repeat").hidden, byId("command").textContent] = [!view.command, view.command ?? ""];
 }
 
 async function fetchFile(view, name) {

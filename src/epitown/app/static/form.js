@@ -1,64 +1,113 @@
-// The scenario: a preset, a place, settings and interventions. Each preset keeps what was entered for it.
+// The form of the open question: a preset, a place, settings, and the options.
 
 import { clearProblems, control, explain } from "./controls.js";
-import { byId, el, folded, option, whole } from "./dom.js";
+import { byId, el, folded, option, today } from "./dom.js";
+import { Options } from "./options.js";
+import { Place } from "./place.js";
+import { QUESTIONS, casesControls, rankingControls, ranksSchools } from "./questions.js";
 import { call } from "./server.js";
+import { entriesFor, isFile, remember, state } from "./state.js";
 
-const panel = document.querySelector("aside");
+const panel = byId("form");
+const COVERAGE = "immunity.child_coverage";
+const NOT_ASKED = { forecast: ["start", "index.cases"], ranking: ["index.cases"] }; // the cases, or the ranking, settle them
 
 export class Form {
   #lastKey = null;
 
-  constructor(start, changed) {
-    const saved = JSON.parse(sessionStorage.getItem(start.version) ?? "{}");
-    Object.assign(this, { start, worlds: start.worlds, entered: saved.entered ?? {}, chosen: saved.chosen ?? {} });
-    this.changed = (key) => {
-      this.#lastKey = key;
-      sessionStorage.setItem(start.version, JSON.stringify({ preset: this.preset, entered: this.entered, chosen: this.chosen }));
-      changed();
-    };
-    byId("preset").append(...start.presets.map(({ name }) => option(name)));
-    byId("preset").value = saved.preset ?? start.preset;
-    byId("preset").addEventListener("change", () => this.open().catch((error) => this.explain(error)));
-    byId("world").addEventListener("change", () => this.useWorld(byId("world").value));
-    byId("add").addEventListener("click", () => this.#add());
+  constructor(start, changed, askForFiles) {
+    Object.assign(this, { start, askForFiles });
+    this.changed = (key) => ((this.#lastKey = key), remember(), changed(key));
+    this.place = new Place(start, this.changed, () => this.show());
+    this.options = new Options(this.changed);
     byId("filter").addEventListener("input", () => this.#filter());
   }
 
-  async open() {
-    const preset = byId("preset").value;
-    const schema = await call(`forms/${preset}`);
-    if (preset !== byId("preset").value) return;
-    Object.assign(this, { preset, schema });
-    const { settings } = (this.entered[preset] ??= { settings: { ...schema.usual }, measures: [] });
-    const made = (spec) => control(spec, settings, spec.key, this.changed);
-    const groupOf = ({ key }) => (key.includes(".") ? key.split(".")[0] : "run");
-    byId("description").textContent = this.start.presets.find(({ name }) => name === preset).description;
-    byId("main-controls").replaceChildren(...schema.main.map(made));
+  // Gives false if another preset or question was chosen meanwhile.
+  async open(question) {
+    const ticket = (this.opening = {});
+    const schema = await call(`forms?preset=${encodeURIComponent(state.preset)}`);
+    if (ticket !== this.opening) return false;
+    Object.assign(this, { question, schema, preset: state.preset, entries: entriesFor(schema) });
+    this.show();
+    remember();
+    return true;
+  }
+
+  get dated() {
+    return this.schema.starts_today && this.question !== "forecast" ? { start: today() } : {};
+  }
+
+  // What the form starts with, where that is not the preset's own.
+  get #defaults() {
+    const isMadeUp = this.place.isMadeUp && this.schema.starts_today && (this.question !== "ranking" || ranksSchools());
+    return { ...this.dated, ...(isMadeUp && this.schema.main.some(({ key }) => key === COVERAGE) ? { [COVERAGE]: "90%" } : {}) };
+  }
+
+  show(focusKey) {
+    const { schema, question, entries } = this;
+    this.#showPresets();
+    this.place.show(schema, question);
+    const defaults = this.#defaults;
+    const made = (spec) => control({ ...spec, value: defaults[spec.key] ?? spec.value, blank: spec.key === COVERAGE && "its own" }, entries.settings, spec.key, this.changed);
+    const asked = ({ key }) => !NOT_ASKED[question]?.includes(key);
+    const isMain = ({ key }) => key === "start";
+    byId("place").hidden = question === "ranking" && !ranksSchools();
+    byId("cases-controls").replaceChildren(...(question === "forecast" ? casesControls(this.changed) : []));
+    byId("ranking-controls").replaceChildren(...(question === "ranking" ? rankingControls(this.changed, (key) => this.show(key), this.askForFiles) : []));
+    const [first, ...rest] = schema.main;
+    byId("main-controls").replaceChildren(...[first, ...schema.others.filter(isMain)].filter(asked).map(made));
+    byId("more-controls").replaceChildren(...rest.filter(asked).map(made));
     byId("other-controls").replaceChildren(...Object.entries(schema.groups).flatMap(([group, title]) => {
-      const own = schema.others.filter((spec) => groupOf(spec) === group);
+      const own = schema.others.filter((spec) => (spec.key.includes(".") ? spec.key.split(".")[0] : "run") === group && !isMain(spec) && asked(spec));
       return own.length ? [el("details", {}, el("summary", {}, title), own.map(made))] : [];
     }));
-    byId("recipe").replaceChildren(...schema.recipes.map(({ label }, number) => option(number, label)));
+    const tick = (event) => ((entries.uncertainty = event.target.checked), this.changed(null));
+    byId("uncertainty").replaceChildren(...(schema.has_uncertainty && question === "outbreak" ? [
+      el("label", {}, el("input", { type: "checkbox", checked: entries.uncertainty, onchange: tick }), " Include parameter uncertainty"),
+      el("p", { class: "help" }, "Draws R0, reporting and adherence from their ranges. Each answer then takes a few seconds."),
+    ] : []));
+    const firstDay = () => (question === "forecast" ? (state.cases.today ?? today()) : (this.asked.order.settings.start ?? schema.others.find(isMain).value));
+    this.options.show(schema, question, entries[question], firstDay);
+    [byId("go-part").hidden, byId("go").textContent] = [!QUESTIONS[question].button, QUESTIONS[question].button ?? ""];
     this.#filter();
-    this.#showMeasures();
-    this.useWorld(this.chosen[schema.model]);
+    if (focusKey) panel.querySelector(`[data-key='${focusKey}'] select`)?.focus();
   }
 
-  useWorld(id) {
-    const { model, own_people, takes_world } = this.schema;
-    const worlds = takes_world ? this.worlds : [];
-    const label = (world) => `${world.name}, ${whole(world.people)} people (${world.id.split("/").pop()})`;
-    byId("world").replaceChildren(option("", own_people), ...worlds.map((world) => option(world.id, label(world))));
-    byId("world").value = this.chosen[model] = worlds.some((world) => world.id === id) ? id : "";
-    byId("open-builder").hidden = !takes_world;
-    this.changed("world");
+  #showPresets() {
+    const { presets } = this.start;
+    const group = (label, options) => options.length > 0 && el("optgroup", { label }, options);
+    const named = (isPublished) => presets.filter((each) => each.is_published === isPublished).map(({ name, label }) => option(name, label));
+    const files = Object.keys(state.entered).filter((each) => isFile(each)).map((id) => option(id, id.split("/").pop()));
+    byId("preset").replaceChildren(...[group("Diseases", named(false)), group("Published models", named(true)), group("Your files", files)].filter(Boolean));
+    byId("preset").value = this.preset;
+    byId("description").textContent = presets.find(({ name }) => name === this.preset)?.description ?? "Your own scenario.";
   }
 
-  get order() {
-    const { settings, measures } = structuredClone(this.entered[this.preset]);
-    const interventions = measures.map(({ kind, values }) => ({ kind, values }));
-    return { preset: this.preset, world: byId("world").value || null, settings, interventions };
+  get asked() {
+    const { question } = this;
+    const { settings, uncertainty, [question]: arms } = structuredClone(this.entries);
+    for (const key of NOT_ASKED[question] ?? []) delete settings[key];
+    const school = question === "outbreak" && this.place.school;
+    const first = school ? { "index.school": school, "index.status": "student" } : {};
+    const measures = (arm) => arm.interventions.map(({ kind, name, values }) => ({ kind, name, values }));
+    const order = {
+      preset: this.preset,
+      world: this.place.id,
+      settings: { ...this.#defaults, ...first, ...settings },
+      interventions: measures(arms),
+      response: arms.response,
+      uncertainty: question === "forecast" || (question === "outbreak" && uncertainty),
+    };
+    // An option that is still empty would only repeat the baseline.
+    const isUsed = (arm) => arm.interventions.length || Object.keys(arm.settings).length || (arm.response && !arms.response);
+    this.used = arms.options.flatMap((arm, at) => (isUsed(arm) ? [at] : []));
+    return { order, options: this.used.map((at) => ({ ...arms.options[at], interventions: measures(arms.options[at]) })) };
+  }
+
+  explainIdle(arms = []) {
+    const [baseline, ...others] = arms.map(({ idle }) => idle);
+    this.options.explainIdle([baseline, ...this.entries[this.question].options.map((_, at) => others[this.used?.indexOf(at)])]);
   }
 
   clearProblems() {
@@ -68,34 +117,11 @@ export class Form {
   // Beside the control that it names, or the nearest that holds it, or else the one last touched.
   explain({ message, key }) {
     const holders = new Map([...panel.querySelectorAll("[data-key]")].map((each) => [each.dataset.key, each]));
-    const parts = (key ?? this.#lastKey ?? "").split(".");
+    const parts = (key?.replace(/^options\.(\d+)/, (_, number) => `options.${this.used[number - 1] + 1}`) ?? this.#lastKey ?? "").split(".");
     while (parts.length && !holders.has(parts.join("."))) parts.pop();
     const holder = holders.get(parts.join("."));
     if (holder) explain(holder, message);
     return holder;
-  }
-
-  #add() {
-    const recipe = this.schema.recipes[byId("recipe").value];
-    const count = this.entered[this.preset].measures.push({ ...structuredClone(recipe), first: Object.keys(recipe.values) });
-    this.#showMeasures();
-    byId("measures").lastChild.querySelector("input, select").focus();
-    this.changed(`interventions.${count}`);
-  }
-
-  #showMeasures() {
-    const { measures } = this.entered[this.preset];
-    byId("measures").replaceChildren(...measures.map((measure, at) => {
-      const key = `interventions.${at + 1}`;
-      const specs = this.schema.kinds[measure.kind];
-      const made = (spec) => control(spec, measure.values, `${key}.${spec.key}`, this.changed);
-      const remove = () => (measures.splice(at, 1), this.#showMeasures(), byId("recipe").focus(), this.changed(null));
-      return el("div", { class: "measure", "data-key": key, role: "group", "aria-label": measure.label },
-        el("div", { class: "row spread" }, el("h3", {}, measure.label), el("button", { class: "link", onclick: remove, "aria-label": `Remove ${measure.label}` }, "Remove")),
-        el("p", { class: "problem", role: "alert" }),
-        specs.filter((spec) => measure.first.includes(spec.key)).map(made),
-        el("details", {}, el("summary", {}, "More"), specs.filter((spec) => !measure.first.includes(spec.key)).map(made)));
-    }));
   }
 
   #filter() {

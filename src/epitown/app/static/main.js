@@ -1,18 +1,21 @@
-// Every change of the form runs the scenario again, and the views follow.
+// The open question, the job that answers it, and the views that follow.
 
 import { setUpBuilder } from "./builder.js";
 import { byId, whole } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
+import { showFigures } from "./figures.js";
 import { Form } from "./form.js";
 import { outlinesOf } from "./maps.js";
-import { drawResults, showResults } from "./results.js";
+import { QUESTIONS } from "./questions.js";
 import { Replay } from "./replay.js";
+import { showWords } from "./results.js";
 import { Lane, call, limitUploads } from "./server.js";
+import { forget, isFile, openFile, restore, saveForm, state } from "./state.js";
 
-const SETTLE_MS = 40; // a slider that is being dragged changes faster than this
+const SETTLE_MS = 30; // a slider that is being dragged changes faster than this
 const results = byId("results");
 const tabs = [byId("tab-outlook"), byId("tab-replay")];
-let form, timer, shown, pinned;
+let form, question, timer, shown, drawFigures;
 
 function showProgress(job) {
   const bar = byId("progress");
@@ -21,109 +24,186 @@ function showProgress(job) {
   if (job?.done) Object.assign(bar, { max: job.total, value: job.done });
   else bar.removeAttribute("value");
   const text = job?.done ? `${whole(job.done)} of ${whole(job.total)} runs` : "Running";
-  byId("status").textContent = !job ? "" : job.compiling ? "Compiling the engine: once, for about ten seconds" : text;
+  byId("status").textContent = !job ? "" : job.compiling ? "Compiling the engine, once" : text;
 }
 
-const [runs, replays] = [new Lane(showProgress), new Lane(showProgress)];
-const replay = new Replay(replays);
-const fail = (error) => (byId("failure").textContent = error.message);
+const runs = new Lane(showProgress);
+const replay = new Replay(showProgress);
+const fail = (error) => (byId(question ? "failure" : "home-problem").textContent = error.message);
+const isLive = () => !QUESTIONS[question].button; // it runs at every change
 
-function changed() {
-  results.classList.add("stale");
-  byId("failure").textContent = "";
-  [byId("pin").disabled, byId("again").hidden] = [true, true];
-  replay.pause();
-  [runs, replays].forEach((lane) => lane.cancel());
+function stop() {
   clearTimeout(timer);
-  timer = setTimeout(run, SETTLE_MS);
+  timer = null;
+  runs.cancel();
+  replay.close();
 }
 
-async function run() {
-  const [order, ticket] = [form.order, timer];
+function clearAnswer() {
+  [shown, byId("shown").hidden, byId("waiting").hidden, byId("outdated").hidden] = [null, true, false, true];
+  [byId("glance").textContent, byId("failure").textContent] = ["", ""];
+  [byId("waiting-title").textContent, byId("waiting-text").textContent] = [QUESTIONS[question].title, QUESTIONS[question].text];
+}
+
+// An answer is never left looking current once the entries have moved on.
+function outdate(isSaid) {
+  results.classList.add("stale");
+  [byId("shown").inert, byId("outdated").hidden, byId("glance").textContent] = [true, !(shown && isSaid), ""];
+}
+
+function changed(key) {
+  stop();
+  sessionStorage.removeItem(question);
+  if (key === "world") clearAnswer();
+  outdate(!isLive());
+  [byId("failure").textContent, byId("again").hidden] = ["", true];
+  if (isLive()) timer = setTimeout(run, SETTLE_MS);
+  else form.clearProblems();
+}
+
+const request = () => QUESTIONS[question].body(form.asked);
+
+function run() {
+  const body = request();
+  const begun = (job) => isLive() || sessionStorage.setItem(question, JSON.stringify({ job, body }));
+  return answer(runs.start(QUESTIONS[question].path, body, begun));
+}
+
+async function answer(job) {
+  const ticket = (timer = setTimeout(() => {}));
   try {
-    const view = await runs.start("runs", { order, pinned: pinned?.order ?? null });
-    const map = view?.attack_rates && (await outlinesOf(view.world));
+    const view = await job;
+    const map = view && (view.attack_rates || view.ranking?.by === "school") ? await outlinesOf(form.place.id) : null;
     if (!view || ticket !== timer) return;
     form.clearProblems();
-    byId("failure").textContent = "";
-    shown = { order, view, map };
-    show();
+    show((shown = { view, map }));
   } catch (error) {
+    if (ticket !== timer) return;
     form.clearProblems();
     const holder = error.key === "server" ? null : form.explain(error);
-    const name = holder?.querySelector("label, h3").firstChild.textContent;
-    fail(holder ? { message: `Nothing was run, because of the problem beside ${name ? `"${name}"` : "a setting"}.` } : error);
-    byId("again").hidden = Boolean(holder);
-    byId("glance").textContent = "";
+    fail({ message: holder ? `Nothing was run. ${error.message}` : error.message });
+    byId("again").hidden = Boolean(holder) || !isLive();
+    outdate(true);
+    if (!isLive()) holder?.querySelector("input, select, button")?.focus();
   }
 }
 
-const isPinnedOne = () => JSON.stringify(pinned?.order) === JSON.stringify(shown.order);
-const other = () => shown.view.pinned ?? (pinned && !isPinnedOne() ? pinned.view : null);
-
-function pinNote() {
-  if (!pinned || shown.view.comparison) return "";
-  if (isPinnedOne()) return "This result is pinned. Change a setting or add an intervention to compare with it.";
-  return `The pinned result is "${pinned.view.title}". The two are shown side by side, with no paired difference.`;
-}
-
-function show() {
-  const { view } = shown;
-  showResults(view, other());
-  offerDownloads(view, fail);
-  byId("pin-note").textContent = pinNote();
-  byId("glance").textContent = `${view.tiles[0].value} chance, ${view.tiles[1].value} cases`;
-  [byId("pin").disabled, byId("unpin").hidden] = [isPinnedOne(), !pinned];
-  byId("pin").textContent = pinned ? "Pin this instead" : "Pin to compare";
+function show({ view, map }) {
   results.classList.remove("stale");
-  results.dataset.result = view.job;
+  Object.assign(byId("shown"), { hidden: false, inert: false });
+  [byId("waiting").hidden, byId("outdated").hidden, byId("tabs").hidden, byId("failure").textContent] = [true, true, !view.arms, ""];
+  if (!view.arms) selectTab(tabs[0]);
+  showWords(view);
+  drawFigures = showFigures(view, map, startAt);
+  offerDownloads(view, fail);
+  form.explainIdle(view.arms);
+  byId("glance").textContent = "See the answer";
   draw();
+  results.dataset.result = view.job;
+  if (!isLive()) results.focus();
 }
 
 function draw() {
   if (!shown) return;
-  if (byId("replay").hidden) drawResults(shown.view, other(), shown.map);
+  if (byId("replay").hidden) drawFigures();
   else if (!results.classList.contains("stale")) replay.open(shown.view, shown.map);
 }
 
-function openTab(chosen) {
+function startAt(school) {
+  state.place.kind = form.place.kind;
+  form.place.startAt(school);
+  if (question !== "outbreak") return (location.hash = "outbreak");
+  form.show();
+  form.changed("place.first");
+}
+
+// A forecast or ranking that was asked for before a reload is taken up again.
+async function open() {
+  stop();
+  clearAnswer();
+  if (!(await form.open(question))) return;
+  const earlier = JSON.parse(sessionStorage.getItem(question) ?? "null");
+  if (earlier && JSON.stringify(earlier.body) === JSON.stringify(request())) await answer(runs.rejoin(earlier.job));
+  else changed(null);
+}
+
+async function route(event) {
+  const asked = location.hash.slice(1);
+  question = Object.hasOwn(QUESTIONS, asked) ? asked : null;
+  [byId("home").hidden, byId("work").hidden, byId("skip").hidden] = [Boolean(question), !question, !question];
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === location.hash ? "page" : null;
+  document.title = question ? `${QUESTIONS[question].title} - epitown` : "epitown";
+  if (event) (question ? byId("form") : byId("home").firstElementChild).focus();
+  if (!question) return stop(), (byId("glance").textContent = "");
+  try {
+    await open();
+  } catch (error) {
+    if (!isFile() || error.key === "server") throw error;
+    // The scenario file has gone from the workspace.
+    delete state.entered[state.preset];
+    state.preset = form.start.preset;
+    await open();
+    form.explain({ key: "saved", message: error.message });
+  }
+}
+
+function selectTab(chosen) {
   for (const tab of tabs) {
     tab.setAttribute("aria-selected", tab === chosen);
     tab.tabIndex = tab === chosen ? 0 : -1;
     byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
   }
-  chosen.focus();
-  replay.pause();
-  draw();
 }
 
+async function load(input) {
+  const [file] = input.files;
+  if (!file) return;
+  try {
+    const saved = await openFile(file);
+    if (saved && saved !== question) location.hash = saved;
+    else await open();
+  } catch (error) {
+    form.explain({ key: "saved", message: error.message });
+  } finally {
+    input.value = "";
+  }
+}
+
+const on = (id, act, event = "click") => byId(id).addEventListener(event, (happened) => Promise.resolve(act(happened)).catch(fail));
 tabs.forEach((tab, n) => {
-  tab.addEventListener("click", () => openTab(tab));
-  tab.addEventListener("keydown", (event) => ["ArrowLeft", "ArrowRight"].includes(event.key) && openTab(tabs[1 - n]));
+  const openTab = (chosen) => (selectTab(chosen), chosen.focus(), replay.pause(), draw());
+  on(tab.id, () => openTab(tab));
+  on(tab.id, (event) => ["ArrowLeft", "ArrowRight"].includes(event.key) && openTab(tabs[1 - n]), "keydown");
 });
-byId("pin").addEventListener("click", () => {
-  pinned = shown;
-  if (shown.view.comparison) changed();
-  else show();
-  byId("unpin").focus();
-});
-byId("unpin").addEventListener("click", () => ((pinned = null), changed(), tabs.find((tab) => !tab.tabIndex).focus()));
-byId("cancel").addEventListener("click", () => {
-  [runs, replays].forEach((lane) => lane.cancel());
+on("cancel", () => {
+  stop();
   byId("status").textContent = "Cancelled";
-  byId("again").hidden = false;
-  byId("again").focus();
+  byId("again").hidden = !isLive();
+  outdate(true);
+  byId(isLive() ? "again" : "go").focus();
 });
-byId("again").addEventListener("click", changed);
+on("again", () => changed(null));
+on("go", () => (changed(null), run()));
+on("preset", () => ((state.preset = byId("preset").value), open()), "change");
+on("save", () => saveForm(question, form.dated));
+on("load", () => byId("saved-file").click());
+on("saved-file", (event) => load(event.target), "change");
+on("clear", () => confirm("Clear everything that you have entered?") && (forget(), open()));
+for (const id of ["skip", "glance"]) on(id, (event) => (event.preventDefault(), results.focus(), results.scrollIntoView()));
 addEventListener("resize", () => (byId("replay").hidden ? draw() : replay.draw()));
-addEventListener("pagehide", () => runs.cancel());
+addEventListener("pagehide", () => question && isLive() && runs.cancel());
 
 try {
   const start = await call("start");
   limitUploads(start.most_upload_bytes);
-  form = new Form(start, changed);
-  setUpBuilder((world) => ((form.worlds = world.worlds), form.useWorld(world.id)));
-  await form.open();
+  restore(start);
+  const askForFiles = setUpBuilder(
+    (world) => ((form.place.worlds = world.worlds), form.place.choose(`world:${world.id}`), byId("world").focus()),
+    (files) => ((state.files = files), form.show(), form.changed("ranking.files"), byId("give-files").focus()));
+  form = new Form(start, changed, askForFiles);
+  addEventListener("hashchange", (event) => route(event).catch(fail));
+  await route();
 } catch (error) {
+  byId("home").hidden = Boolean(question);
   fail(error);
 }

@@ -1,13 +1,18 @@
 // A world's areas on a canvas.
 
-import { GREY, HEAT, INK, percent, sheet, ticks, trace, write } from "./canvas.js";
+import { BLUE, GREY, HEAT, INK, SOFT, WASH, percent, sheet, ticks, trace, write } from "./canvas.js";
+import { whole } from "./dom.js";
+import { Drawing } from "./hover.js";
 import { call } from "./server.js";
+import { projection, zoomable } from "./zoom.js";
 
+const [NAMED, REACH_PIXELS, SMALLEST_DOT, LARGEST_DOT] = [6, 6, 2.5, 20];
 const fetched = new Map();
+const probe = document.createElement("canvas").getContext("2d");
 
 export function outlinesOf(world) {
   if (!fetched.has(world)) {
-    const asked = call(`outlines?world=${encodeURIComponent(world ?? "")}`).then((map) => ({ ...map, paths: map.rings.map((rings) => path(rings, map.bounds)) }));
+    const asked = call(`outlines?quietly=true&world=${encodeURIComponent(world ?? "")}`).then((map) => ({ ...map, paths: map.rings.map((rings) => path(rings, map.bounds)) }));
     asked.catch(() => fetched.delete(world));
     fetched.set(world, asked);
   }
@@ -24,17 +29,6 @@ function path(rings, [west, south]) {
   return shape;
 }
 
-// Fits bounds in metres into a box, north up.
-export function projection([west, south, east, north], width, height, pad = 8) {
-  const scale = Math.min((width - 2 * pad) / (east - west), (height - 2 * pad) / (north - south));
-  const [left, bottom] = [(width - scale * (east - west)) / 2, (height + scale * (north - south)) / 2];
-  return {
-    scale,
-    place: (x, y) => [left + (x - west) * scale, bottom - (y - south) * scale],
-    back: (x, y) => [west + (x - left) / scale, south + (bottom - y) / scale],
-  };
-}
-
 export function paint(pen, map, view, colourOf, chosen = -1) {
   pen.save();
   pen.transform(view.scale, 0, 0, -view.scale, ...view.place(...map.bounds));
@@ -48,8 +42,7 @@ export function paint(pen, map, view, colourOf, chosen = -1) {
 }
 
 export function areaAt(map, x, y) {
-  const pen = document.createElement("canvas").getContext("2d");
-  return map.paths.findIndex((shape) => pen.isPointInPath(shape, x - map.bounds[0], y - map.bounds[1], "evenodd"));
+  return map.paths.findIndex((shape) => probe.isPointInPath(shape, x - map.bounds[0], y - map.bounds[1], "evenodd"));
 }
 
 export function scaleBar(pen, view, height) {
@@ -59,16 +52,87 @@ export function scaleBar(pen, view, height) {
   write(pen, metres < 1000 ? `${metres} m` : `${metres / 1000} km`, 2, height - 16);
 }
 
-export function attackRates(canvas, map, rates, pinned) {
-  const { pen, width, height } = sheet(canvas);
-  const edges = ticks([...rates, ...pinned].reduce((most, rate) => Math.max(most, rate), 0), HEAT.length - 1);
-  const view = projection(map.bounds, width - 100, height);
-  paint(pen, map, view, (area) => HEAT[Math.max(edges.findIndex((edge) => edge >= (rates[area] ?? 0)), 0)]);
-  scaleBar(pen, view, height);
-  edges.forEach((edge, n) => {
-    const y = height - 12 - 20 * n;
-    Object.assign(pen, { fillStyle: HEAT[n], strokeStyle: GREY, lineWidth: 0.5 }).fillRect(width - 96, y - 7, 14, 14);
-    pen.strokeRect(width - 96, y - 7, 14, 14);
-    write(pen, n ? `to ${percent(edge)}` : "none", width - 76, y);
+// Each that has room, in the order given.
+export function names(pen, view, places, width, colour = INK) {
+  const taken = [];
+  for (const { name, x, y, gap = 0 } of places) {
+    const [[across, down], half] = [view.place(x, y), pen.measureText(name).width / 2];
+    const box = [Math.max(Math.min(across, width - half - 40), half), down - gap, half];
+    if (across < 0 || across > width || taken.some(([a, b, other]) => Math.abs(a - box[0]) < half + other + 8 && Math.abs(b - box[1]) < 16)) continue;
+    taken.push(box);
+    Object.assign(pen, { textAlign: "center", strokeStyle: "#fff", lineWidth: 3 }).strokeText(name, box[0], box[1]);
+    write(pen, name, box[0], box[1], "center", colour);
+  }
+}
+
+function dot(pen, [x, y], radius, fillStyle, isChosen) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { fillStyle, strokeStyle: isChosen ? INK : fillStyle === BLUE ? "#fff" : SOFT, lineWidth: isChosen ? 3 : 0.8 }).fill();
+  pen.stroke();
+}
+
+// `dots` each have x, y, a radius and words. `paintOn` draws the map, and `textAt` tells of a point with no dot.
+function dottedMap(label, { bounds, window, dots, paintOn, textAt = () => "", clicked }) {
+  const drawing = new Drawing(`${label}. Plus and minus zoom, and the arrow keys move it.`, { class: "map" });
+  let view;
+  drawing.draw = () => {
+    const page = sheet(drawing.canvas);
+    paintOn(page, (view = projection(bounds, page.width, page.height, 14, window)));
+    scaleBar(page.pen, view, page.height);
+  };
+  const under = (x, y) => {
+    const far = dots.map((each) => Math.hypot(...view.place(each.x, each.y).map((at, n) => at - [x, y][n])));
+    return dots[far.reduce((best, distance, n) => (distance < dots[n].radius + REACH_PIXELS && distance < (far[best] ?? Infinity) ? n : best), -1)];
+  };
+  drawing.canvas.addEventListener("pointermove", ({ offsetX: x, offsetY: y }) => {
+    const found = under(x, y);
+    drawing.canvas.style.cursor = found?.key ? "pointer" : "";
+    drawing.say(found ? found.words + (found.key ? "\nClick to start the outbreak here" : "") : textAt(...view.back(x, y)), x, y);
   });
+  zoomable(drawing, window, () => view, drawing.draw, (x, y) => under(x, y)?.key && clicked(under(x, y).key));
+  return drawing;
+}
+
+// The classes of a map's colours, from none up to `most`.
+export const heatEdges = (most) => ticks(most, HEAT.length - 1);
+const heat = (edges, value) => HEAT[Math.max(edges.findIndex((edge) => edge >= (value ?? 0)), 0)];
+const mostNamed = (window) => Math.round(NAMED * (window.zoom ?? 1) ** 2);
+
+export function attackRates(label, map, rates, edges, first, clicked) {
+  const window = (map.window ??= {}); // so that the zoom outlasts a rerun
+  const words = ({ name, pupils, coverage }) => `${name}\n${whole(pupils)} pupils${coverage == null ? "" : `, ${percent(coverage)} vaccinated`}`;
+  const dots = map.schools.map((each) => ({ ...each, radius: each.key === first ? 7 : 4, gap: 13, words: words(each) }));
+  const paintOn = ({ pen, width }, view) => {
+    paint(pen, map, view, (area) => heat(edges, rates()[area]));
+    for (const each of dots.toSorted((one, other) => one.radius - other.radius)) dot(pen, view.place(each.x, each.y), each.radius, BLUE, each.key === first);
+    const towns = map.towns.length > 1 ? map.towns.slice(0, mostNamed(window)) : [];
+    names(pen, view, [...dots.filter(({ key }) => key === first), ...towns, ...dots.slice(0, mostNamed(window))], width);
+  };
+  const textAt = (x, y) => {
+    const area = areaAt(map, x, y);
+    return area < 0 ? "" : `${map.names[area]}\n${whole(map.people[area])} people, ${percent(rates()[area] ?? 0)} infected`;
+  };
+  return dottedMap(label, { bounds: map.bounds, window, dots, paintOn, textAt, clicked });
+}
+
+// A dot's area is in proportion to its people, down to the smallest that can be seen.
+export function ranked(label, { dots: places, rings, measure }, schools, edges, clicked) {
+  const [window, keys] = [{}, new Map(schools.map(({ place, key }) => [place, key]))];
+  const most = Math.max(...places.map(({ people }) => people));
+  const dots = places.map((each) => ({
+    ...each,
+    key: keys.get(each.place),
+    radius: Math.max(LARGEST_DOT * Math.sqrt(each.people / most), SMALLEST_DOT),
+    words: `${each.rank}. ${each.name}\n${whole(each.people)} ${schools.length ? "pupils" : "people"}\nThe ${measure} is ${percent(each.value)}`,
+  }));
+  const points = [...rings.flat(), ...dots.flatMap(({ x, y }) => [x, y])];
+  const bounds = [Math.min, Math.max].flatMap((end) => [0, 1].map((axis) => points.filter((_, n) => n % 2 === axis).reduce((one, other) => end(one, other))));
+  const outline = { bounds, paths: [path(rings, bounds)] };
+  const paintOn = ({ pen, width }, view) => {
+    paint(pen, outline, view, () => WASH);
+    for (const each of dots.toSorted((one, other) => other.people - one.people)) dot(pen, view.place(each.x, each.y), each.radius, heat(edges, each.value));
+    names(pen, view, dots.slice(0, mostNamed(window)).map((each) => ({ ...each, name: `${each.rank} ${each.name}`, gap: each.radius + 8 })), width);
+  };
+  return Object.assign(dottedMap(label, { bounds, window, dots, paintOn, clicked }), { fewest: most * (SMALLEST_DOT / LARGEST_DOT) ** 2, most });
 }

@@ -1,9 +1,10 @@
 // One frame of a replay. A state has a shape as well as a colour.
 
-import { BLUE, GREEN, GREY, HEAT, INK, ORANGE, PALE, PURPLE, RED, SKY, WASH, sheet, short, ticks, trace, write } from "./canvas.js";
+import { GREEN, GREY, HEAT, INK, ORANGE, PALE, RED, SKY, WASH, sheet, short, ticks, trace, write } from "./canvas.js";
 import { axes, key, line } from "./charts.js";
 import { dateText } from "./dom.js";
-import { paint, projection, scaleBar } from "./maps.js";
+import { names, paint, scaleBar } from "./maps.js";
+import { projection } from "./zoom.js";
 
 const SHAPES = {
   square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
@@ -13,18 +14,18 @@ const SHAPES = {
 };
 // In the order of the server's `Look`.
 const LOOKS = [
-  { label: "Susceptible", colour: BLUE, size: 0.8 },
-  { label: "Immune", colour: "#b9c2c9", size: 0.65 },
-  { label: "Infected", colour: ORANGE, size: 1.4, shape: "square" },
-  { label: "Infectious, no symptoms", colour: PURPLE, size: 1.5, shape: "diamond" },
-  { label: "Ill", colour: RED, size: 1.6, shape: "triangle" },
+  { label: "Susceptible", colour: SKY, size: 0.8 },
+  { label: "Immune", colour: "#cfd6db", size: 0.6 },
+  { label: "Infected", colour: ORANGE, size: 1.5, shape: "square" },
+  { label: "Infectious, no symptoms", colour: "#a8327d", size: 2.4, shape: "diamond", isInfectious: true },
+  { label: "Ill", colour: RED, size: 2.6, shape: "triangle", isInfectious: true },
   { label: "Recovered", colour: GREEN, size: 1, shape: "cross" },
 ];
 const BACK_TO_FRONT = [1, 0, 5, 2, 3, 4];
 const ROOMS = { home: "Homes", daycare: "Classrooms", work: "Workspaces", school: "Schools" };
 
 export function looksOf({ kind, rates }) {
-  if (kind === "city") return LOOKS.with(0, { ...LOOKS[0], label: "Not infected", colour: SKY });
+  if (kind === "city") return LOOKS.with(0, { ...LOOKS[0], label: "Not infected" });
   if (kind !== "region") return LOOKS;
   const label = (n) => (n === 0 ? "None" : n < rates.length ? `Up to ${rates[n]}` : `Over ${rates.at(-1)}`);
   return HEAT.map((colour, n) => ({ label: label(n), colour, shape: "square" }));
@@ -43,9 +44,17 @@ function people(pen, set, looks, points, radius, chosen) {
   const styles = looksOf(set);
   for (const look of BACK_TO_FRONT) {
     const size = radius * (set.kind === "city" ? Math.min(styles[look].size, 1.1) : styles[look].size);
+    const { colour, isInfectious } = styles[look];
+    const own = points.filter(([x], n) => looks[n] === look && x === x);
+    if (isInfectious && set.kind !== "city") {
+      pen.beginPath();
+      own.forEach(([x, y]) => mark(pen, {}, x, y, 2.6 * size));
+      Object.assign(pen, { fillStyle: `${colour}38` }).fill();
+    }
     pen.beginPath();
-    points.forEach(([x, y], n) => looks[n] === look && x === x && mark(pen, styles[look], x, y, size));
-    Object.assign(pen, { fillStyle: styles[look].colour }).fill();
+    own.forEach(([x, y]) => mark(pen, styles[look], x, y, size));
+    if (isInfectious) Object.assign(pen, { strokeStyle: "#fff", lineWidth: 2 }).stroke();
+    Object.assign(pen, { fillStyle: colour }).fill();
   }
   if (points[chosen]) {
     pen.beginPath();
@@ -57,28 +66,20 @@ function people(pen, set, looks, points, radius, chosen) {
 const placed = (set, view, positions) =>
   Array.from({ length: set.marks }, (_, n) => view.place(set.bounds[0] + positions[2 * n], set.bounds[1] + positions[2 * n + 1]));
 
-function town({ pen, width, height }, { set, map, frame, chosen }) {
-  const view = projection(set.bounds, width, height, 14);
+function town({ pen, width, height }, { set, map, frame, chosen, window }) {
+  const view = projection(set.bounds, width, height, 14, window);
   const points = placed(set, view, frame.positions);
   paint(pen, map, view, () => WASH);
-  people(pen, set, frame.looks, points, Math.min(width, height) / 210, chosen);
-  const taken = [];
-  for (const { label, x, y } of set.scenery) {
-    const [across, down] = view.place(x, y);
-    if (taken.some(([a, b]) => Math.abs(a - across) < 130 && Math.abs(b - down) < 15)) continue;
-    taken.push([across, down]);
-    trace(pen, [[across, down], [across, down - 16]]);
-    Object.assign(pen, { strokeStyle: INK, lineWidth: 1 }).stroke();
-    Object.assign(pen, { textAlign: "center", strokeStyle: "#fff", lineWidth: 3 }).strokeText(label, across, down - 24);
-    write(pen, label, across, down - 24, "center", INK);
-  }
-  scaleBar(pen, view, height);
-  return { points };
+  people(pen, set, frame.looks, points, Math.max(Math.min(width, height) / 210, 1.7) * (window.zoom ?? 1) ** 0.3, chosen);
+  names(pen, view, set.scenery.map(({ label, x, y }) => ({ name: label, x, y, gap: 22 })), width);
+  if (map.is_real) scaleBar(pen, view, height);
+  return { points, view };
 }
 
-function region({ pen, width, height }, { set, map, frame, chosenArea }) {
-  const view = projection(map.bounds, width, height);
+function region({ pen, width, height }, { map, frame, chosenArea, window }) {
+  const view = projection(map.bounds, width, height, 8, window);
   paint(pen, map, view, (area) => HEAT[frame.looks[area]], chosenArea);
+  if (map.towns.length > 1) names(pen, view, map.towns.slice(0, 8 * (window.zoom ?? 1) ** 2), width);
   scaleBar(pen, view, height);
   return { view };
 }
@@ -93,12 +94,14 @@ function daycare({ pen, width, height }, { set, frame, chosen }) {
     pen.strokeRect(...box);
     (spans[setting] ??= []).push(box[0], box[0] + box[2]);
   }
+  const last = set.scenery.at(-1); // a neighbourhood ends with a school
+  if (last.setting === "daycare") write(pen, " Shared room", ...plan.place(last.left + last.width, last.height / 2), "left", INK);
   if (width < 500) pen.font = "10px system-ui, sans-serif";
   for (const [setting, xs] of Object.entries(spans)) {
     write(pen, ROOMS[setting], (Math.min(...xs) + Math.max(...xs)) / 2, plan.place(0, set.bounds[3])[1] - 10, "center", INK);
   }
   const points = placed(set, plan, frame.positions);
-  people(pen, set, frame.looks, points, Math.max(2.4 * plan.scale, 1.6), chosen);
+  people(pen, set, frame.looks, points, Math.max(2 * plan.scale, 1.6), chosen);
   return { points };
 }
 
@@ -127,15 +130,16 @@ function city({ pen, width, height }, { set, frame, chosen, day }) {
   return { points };
 }
 
-// Gives where each person was drawn or, for a region, the view.
+// Gives where each person was drawn and, for a map, the view.
 export const drawScene = (canvas, scene) => ({ town, region, daycare, city })[scene.set.kind](sheet(canvas), scene);
 
-export function drawStrip(canvas, counts, share) {
+// `days` and `most` are shared by runs that play side by side.
+export function drawStrip(canvas, counts, share, days, most) {
   const { pen, width, height } = sheet(canvas);
-  const [most, inset] = [Math.max(...counts, 1), 8];
-  const step = (width - 2 * inset) / counts.length;
+  const inset = 8;
+  const step = (width - 2 * inset) / days;
   counts.forEach((count, day) => {
-    pen.fillStyle = day <= share * counts.length ? RED : "#c9d1d7";
+    pen.fillStyle = day <= share * days ? RED : "#c9d1d7";
     pen.fillRect(inset + day * step, height, Math.max(step - 0.5, 0.5), (-count / most) * (height - 4));
   });
   trace(pen, [0, height].map((y) => [inset + share * (width - 2 * inset), y]));

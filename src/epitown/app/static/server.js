@@ -12,7 +12,7 @@ export async function call(path, options) {
   try {
     answer = await (await fetch(`api/${path}`, options)).json();
   } catch {
-    throw new Refusal({ message: "The app does not answer. Is `epitown serve` still running?", key: "server" });
+    throw new Refusal({ message: "The app does not answer. Is it still running in its terminal?", key: "server" });
   }
   if (answer.error) throw new Refusal(answer.error);
   return answer;
@@ -23,7 +23,7 @@ export const limitUploads = (bytes) => (mostUploadBytes = bytes);
 
 export async function upload(file) {
   if (file.size > mostUploadBytes) {
-    throw new Refusal({ message: `${file.name} is over ${mostUploadBytes / 1e6} MB, the most for an upload. Use \`epitown build\`.` });
+    throw new Refusal({ message: `${file.name} is over ${mostUploadBytes / 1e6} MB, the most for an upload. Cut it down to the place that you need.` });
   }
   return (await call(`uploads?name=${encodeURIComponent(file.name)}`, { method: "PUT", body: file })).id;
 }
@@ -36,14 +36,24 @@ export class Lane {
     this.onProgress = onProgress;
   }
 
-  async start(path, body) {
+  start(path, body, begun) {
+    const headers = { "Content-Type": "application/json" };
+    return this.#watch(() => call(path, { method: "POST", headers, body: JSON.stringify(body) }), begun);
+  }
+
+  // One that was started before the page was reloaded.
+  rejoin(id) {
+    return this.#watch(() => call(`jobs/${id}?quietly=true`));
+  }
+
+  async #watch(ask, begun) {
     this.cancel();
     const ticket = (this.#ticket = {});
     this.onProgress({});
     try {
-      const headers = { "Content-Type": "application/json" };
-      let job = await call(path, { method: "POST", headers, body: JSON.stringify(body) });
+      let job = await ask();
       ticket.id = job.id;
+      if (ticket === this.#ticket) begun?.(job.id);
       if (ticket !== this.#ticket) this.#stop(ticket);
       while (ticket === this.#ticket && job.status === "running") {
         this.onProgress(job);

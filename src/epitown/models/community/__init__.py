@@ -51,6 +51,7 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
     r0_figures = MappingProxyType({"measured_r0": "R0, as measured"})
     sweep_columns = MappingProxyType({"measured_r0": "Measured R0", "re": "Re", "mean_reported": "Reported"})
     where = summary.WHERE
+    limits = summary.LIMITS
 
     check = staticmethod(rules.check)
     unused_keys = staticmethod(rules.unused_keys)

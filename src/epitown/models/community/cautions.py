@@ -8,11 +8,12 @@ import polars as pl
 
 from epitown.engine.calendar import DayKind, country_code, day_kinds, has_calendar
 from epitown.models.community.settings import Behaviour, CommunitySettings, Contacts
+from epitown.notices import doubtful
 from epitown.results.notices import about_unfinished_runs, runs_with
 from epitown.settings.calendar import SCHOOL_BREAKS
 from epitown.settings.interventions import Restriction
 
-EVEN_MIXING = (
+EVEN_MIXING = doubtful(
     "Equations mix a unit's residents evenly and know no calendar, so cases by age, place and setting, and "
     "the effect of any measure, are rougher than with agents. `epitown hybrid` measures what a threshold "
     "costs."
@@ -40,13 +41,17 @@ def notices_about_place(
         )
     if scenario.hybrid.mode == "published" and scenario.hybrid.threshold < 1:
         cautions += [
-            f"The published equations end stages at random, so some cases outlast {name}, which may then "
-            "lose most of its effect. Use hybrid.mode = 'fitted', or agents."
+            doubtful(
+                f"The published equations end stages at random, so some cases outlast {name}, which may then "
+                "lose most of its effect. Use hybrid.mode = 'fitted', or agents."
+            )
             for name, each in scenario.named_interventions().items()
             if each.when.per == "case" and isinstance(each, Restriction) and each.duration_days
         ]
     if not (day_kinds(scenario.start, 7, scenario.calendar, country) == DayKind.TERM).any():
-        cautions.append(f"The runs start on {scenario.start}, in the school holidays, when spread is slower.")
+        cautions.append(
+            doubtful(f"The runs start on {scenario.start}, in the school holidays, when spread is slower.")
+        )
     if not has_calendar(own := scenario.calendar.country or country):
         cautions.append(f"No calendar is known for '{own}', so weekends are Saturday and Sunday.")
     if country_code(country) != "IE" or not census_year:
@@ -65,13 +70,17 @@ def _about_irish_defaults(scenario: CommunitySettings, has_series: bool) -> list
         immunity.mode in ("cohorts", "herd") and immunity.coverage == _irish_coverage() and not has_series
     )
     if is_irish and immunity.child_coverage is not None:
-        cautions.append("Adults' vaccine coverage is Ireland's. Give this place's with immunity.coverage.")
+        cautions.append(
+            doubtful("Adults' vaccine coverage is Ireland's. Give this place's with immunity.coverage.")
+        )
     elif is_irish and immunity.coverage_file:
         cautions.append("For any ages, years or areas that the file leaves out, coverage is Ireland's.")
     elif is_irish:
         cautions.append(
-            "Vaccine coverage is Ireland's, which may be far from this place's. Give its own with "
-            "immunity.coverage or immunity.coverage_file."
+            doubtful(
+                "Vaccine coverage is Ireland's, which may be far from this place's. Give its own with "
+                "immunity.coverage or immunity.coverage_file."
+            )
         )
     if scenario.calendar.school_holidays == SCHOOL_BREAKS:
         cautions.append("The school holidays are Ireland's. Give others with calendar.school_holidays.")
@@ -88,6 +97,9 @@ def notices_about_runs(scenario: CommunitySettings, runs: pl.DataFrame) -> list[
     cautions = about_unfinished_runs(scenario, runs)
     if forced := runs_with(runs, "_forced"):
         cautions.append(
-            f"In {forced:,} runs too few people were susceptible, so an immune one was made an index case."
+            doubtful(
+                f"In {forced:,} runs too few people were susceptible, so an immune one was made an index "
+                "case."
+            )
         )
     return cautions + [EVEN_MIXING] * bool(runs_with(runs, "switched"))

@@ -8,6 +8,7 @@ import polars as pl
 from epitown.errors import InputError, listed
 from epitown.files.text import name_key
 from epitown.kernels import Array
+from epitown.notices import doubtful, misleading
 from epitown.settings.immunity import Immunity
 from epitown.world.coverage import Coverage
 from epitown.world.readers.coverage import ALL_AGES
@@ -50,7 +51,9 @@ def uptake_by_area(
         years = [rows["year"] for rows in (everywhere, *dict(coverage.local).values()) if "year" in rows]
         if years and all((each > year).all() for each in years):
             notices.append(
-                f"{path.name} has no effect, because its years are all after the start, in {year}."
+                misleading(
+                    f"{path.name} has no effect, because its years are all after the start, in {year}."
+                )
             )
         by_area = coverage.local or coverage.schools.is_empty()
         if by_area and everywhere.is_empty() and (profile_of_area == 0).any():
@@ -59,7 +62,10 @@ def uptake_by_area(
                     f"{path} does not cover every area. Add rows for the rest, or rows with no area."
                 )
             notices.append(
-                f"{(profile_of_area == 0).sum():,} areas are not in {path.name} and use immunity.coverage."
+                doubtful(
+                    f"{(profile_of_area == 0).sum():,} areas are not in {path.name} and use "
+                    "immunity.coverage."
+                )
             )
         notices.append(
             f"Ages and years that {path.name} does not reach follow the scenario's other settings."
@@ -165,8 +171,10 @@ def uptake_of_children(
         own[FIRST, neighbours], own[MEASURED, neighbours] = chance, BY_AREA
         if len(neighbours):
             notices.append(
-                f"{len(neighbours):,} other children, too young for school or in no listed one, take the "
-                "mean coverage of the pupils who live in their area. Their own may be lower."
+                doubtful(
+                    f"{len(neighbours):,} other children, too young for school or in no listed one, take the "
+                    "mean coverage of the pupils who live in their area. Their own may be lower."
+                )
             )
     if (known := people["vaccinated"].is_not_null().to_numpy()).any():
         own[FIRST, known], own[MEASURED, known] = people["vaccinated"].drop_nulls().to_numpy(), BY_PERSON

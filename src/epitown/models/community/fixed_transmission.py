@@ -6,6 +6,7 @@ Solving for R0 again would cancel the very change under test.
 from collections.abc import Callable
 
 from epitown.models.community.settings import CONTACT_TABLES, CommunitySettings
+from epitown.notices import doubtful
 from epitown.results.prepared import Prepared
 
 
@@ -44,7 +45,7 @@ def pairing_notice(name: str, arm: CommunitySettings, base: CommunitySettings) -
     if not (arm.disease.r0 and mix_differently(arm, base)):
         return None
     if not can_share_transmission(arm, base):
-        return (
+        return doubtful(
             f"{name} has its own disease or kind of mixing, so its transmission probability is solved "
             "afresh, which cancels much of any change in behaviour or contacts."
         )

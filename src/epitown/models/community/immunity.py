@@ -19,6 +19,7 @@ from epitown.models.community.coverage import (
     uptake_of_children,
 )
 from epitown.models.community.state import UPTAKE
+from epitown.notices import misleading
 from epitown.settings.by_age import by_year_of_age
 from epitown.settings.immunity import Immunity
 from epitown.world.coverage import Coverage
@@ -58,8 +59,10 @@ def find_protection(
         protection = _by_cohort(world, immunity, year, measured, notices)
     elif world.people["vaccinated"].count() or world.places["coverage"].count() or "coverage" in world.about:
         notices.append(
-            f"The vaccination that {world.name} records has no effect, because immunity.mode is "
-            f"'{immunity.mode}'. Use 'cohorts'."
+            misleading(
+                f"The vaccination that {world.name} records has no effect, because immunity.mode is "
+                f"'{immunity.mode}'. Use 'cohorts'."
+            )
         )
     chance = protection.immune
     if immunity.mode == "share" and immunity.share_by_age:
@@ -157,9 +160,11 @@ def _tell_of_presumed(immunity: Immunity, ages: Array, everybody: int, notices: 
     )
     if ages.min() < ADULT_AGE and immunity.before_series > _MOST:
         notices.append(
-            "The risk is probably far too low, since children are taken to be immune without a dose. "
-            "Give coverage for earlier years too. A table of immunity.coverage replaces the preset's "
-            "whole series; immunity.coverage_factor scales it."
+            misleading(
+                "The risk is probably far too low, since children are taken to be immune without a dose. "
+                "Give coverage for earlier years too. A table of immunity.coverage replaces the preset's "
+                "whole series; immunity.coverage_factor scales it."
+            )
         )
 
 

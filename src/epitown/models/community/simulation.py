@@ -24,6 +24,7 @@ from epitown.models.community.response.records import RUNS_AT_ONCE, Plan
 from epitown.models.community.selection import make_introductions
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.state import SNAPSHOT, Introductions, Model, Uptake, make_state
+from epitown.notices import doubtful
 from epitown.settings.values import STEPS_PER_DAY
 from epitown.world.world import World
 
@@ -74,7 +75,9 @@ def prepare(
     """
     began, notices = time.perf_counter(), []
     if scenario.world_digest not in (None, world.digest):
-        notices.append(f"This scenario was last run on another world than {world.name} as it is now.")
+        notices.append(
+            doubtful(f"This scenario was last run on another world than {world.name} as it is now.")
+        )
     if not world.is_built_in:
         scenario = scenario.model_copy(update={"world_digest": world.digest})
     model = assemble(world, scenario, memo)

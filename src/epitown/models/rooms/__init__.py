@@ -23,7 +23,7 @@ class RoomsModel(ModelDefinition[RoomsSettings]):
     always_reports = True
     sweep_columns = MappingProxyType({"mean_reported": "Reported"})
     large_tables = ("challenges",)
-    caution = summary.CAUTION
+    limits = (summary.CAUTION,)
     where = summary.WHERE
 
     check = staticmethod(rules.check)

@@ -14,6 +14,7 @@ from epitown.models.vector.report import summary
 from epitown.models.vector.report.trace import describe_chain
 from epitown.models.vector.settings import MOST_PER_PERSON, VectorSettings
 from epitown.models.vector.tables.chains import trace_through_mosquitoes
+from epitown.notices import doubtful
 from epitown.reporting.report import Chart
 from epitown.results.forecasting import DailyCounts
 from epitown.results.notices import runs_with
@@ -51,7 +52,7 @@ class VectorModel(ModelDefinition[VectorSettings]):
     )
     not_outcomes = ("reported_peak_week",)
     large_tables = ("mosquitoes",)
-    caution = summary.CAUTION
+    limits = (summary.CAUTION,)
 
     check = staticmethod(rules.check)
     unused_keys = staticmethod(rules.unused_keys)
@@ -94,7 +95,9 @@ class VectorModel(ModelDefinition[VectorSettings]):
     def notices_about_runs(self, scenario: VectorSettings, runs: pl.DataFrame, /) -> list[str]:
         """Dengue is meant to outlast a run, so that needs no notice."""
         unplaced = runs_with(runs, "_unplaced")
-        notice = f"In {unplaced:,} runs too few people were susceptible for all the index and imported cases."
+        notice = doubtful(
+            f"In {unplaced:,} runs too few people were susceptible for all the index and imported cases."
+        )
         return [notice] if unplaced else []
 
     def pairing_notice(self, name: str, arm: VectorSettings, base: VectorSettings, /) -> str | None:

@@ -19,6 +19,7 @@ from epitown.models.vector.prepared import Vector
 from epitown.models.vector.seasons import MID_MONTHS, time_of_year
 from epitown.models.vector.settings import MOST_PER_PERSON, Mosquitoes, VectorSettings
 from epitown.models.vector.simulation import Simulation
+from epitown.notices import doubtful, misleading
 from epitown.reporting.numbers import percent
 from epitown.results.forecasting import DailyCounts, History, Past
 from epitown.results.prepared import Prepared
@@ -48,8 +49,10 @@ def with_past_years(
     is_known = ~np.isnan(cases)
     if is_known.sum() < int(_FEWEST_YEARS * DAYS_PER_YEAR) - 7:
         notices.append(
-            f"The data hold under {_FEWEST_YEARS} years, so the seasons and the share reported are the "
-            "scenario's, and not this city's. Add earlier years if you have them."
+            doubtful(
+                f"The data hold under {_FEWEST_YEARS} years, so the seasons and the share reported are the "
+                "scenario's, and not this city's. Add earlier years if you have them."
+            )
         )
         return scenario, None
 
@@ -99,9 +102,11 @@ def _with_reporting(
             "the counts cover."
         )
     notices.append(
-        f"The data have {share * infections:,.0f} cases a year. Among {humans.people:,} people, with the "
-        f"force of infection of {serotypes.force_of_infection:g}, that is {percent(share)} of infections. "
-        "Check population.people."
+        misleading(
+            f"The data have {share * infections:,.0f} cases a year. Among {humans.people:,} people, with the "
+            f"force of infection of {serotypes.force_of_infection:g}, that is {percent(share)} of "
+            "infections. Check population.people."
+        )
     )
     scenario = _changed(scenario, "symptoms", share=_rounded(symptoms.share * max(needed, 1)))
     return _changed(scenario, "detection", share=_rounded(min(needed, 1))), share

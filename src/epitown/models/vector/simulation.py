@@ -18,6 +18,7 @@ from epitown.models.vector.records import Model, State, make_state, reset
 from epitown.models.vector.seasons import daily_ratios
 from epitown.models.vector.settings import VectorSettings
 from epitown.models.vector.weather import Weather, daily_weather
+from epitown.notices import misleading
 from epitown.settings.interventions import VectorControl
 from epitown.world.world import World
 
@@ -98,12 +99,14 @@ def prepare(
     simulation = Simulation(city, scenario, model, people, weather, rainy, notices)
     if scenario.index.share and not model.humans.index_cases:
         notices.append(
-            f"index.share comes to nobody among {city.people:,} people. Set index.cases for a number."
+            misleading(
+                f"index.share comes to nobody among {city.people:,} people. Set index.cases for a number."
+            )
         )
     if not np.allclose(simulation.reachable_ratios(), ratios):
         notices.append("The floor or cap on births holds mosquitoes away from their ratio on some days.")
     notices += [
-        f"{name} leaves the mosquitoes alone. Give it a factor below 1, or a death_chance."
+        misleading(f"{name} leaves the mosquitoes alone. Give it a factor below 1, or a death_chance.")
         for name, measure in scenario.named_interventions().items()
         if isinstance(measure, VectorControl) and measure.factor == 1 and not measure.death_chance
     ]

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from typing import Any
 
 from epitown.config import validated
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.column_map import wanted_rows
 from epitown.files.paths import File, Frame, source_of
 from epitown.results.results import Keep
@@ -28,6 +28,7 @@ from epitown.world.world import World
 _FRESH_RUNS = 200
 
 
+@public
 @STUDY_FOLDERS["calibration"].as_output
 def calibrate(
     scenario: File | Scenario,

@@ -162,7 +162,7 @@ CHARTS = {
     "fresh": Chart(
         fresh,
         "Fresh runs with the fitted settings",
-        "What `run` and `compare` start from. Where this is much wider, the outbreak's course was largely "
+        "What runs and comparisons start from. Where this is much wider, the outbreak's course was largely "
         "luck.",
     ),
     "marginals": Chart(marginals, "Each setting", "The posterior, over the range of the prior."),

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from epitown.errors import InputError
+from epitown.notices import doubtful
 from epitown.results.totals import Total
 from epitown.scenario.files import Layer, with_changes
 from epitown.scenario.schema import Scenario
@@ -97,8 +98,10 @@ def _align(
         if (left := rows.filter(outside)).height:
             cases = "" if observed.prevalence else f", with {left['observed'].sum():,} cases,"
             notices.append(
-                f"{left.height:,} of the {observed.rows.height:,} counts{cases} {where}, and were left out. "
-                f"To use them, {fix}."
+                doubtful(
+                    f"{left.height:,} of the {observed.rows.height:,} counts{cases} {where}, and were left "
+                    f"out. To use them, {fix}."
+                )
             )
         rows = rows.filter(~outside)
     rows = rows.with_columns(fitted=pl.col("end") <= (until or last))

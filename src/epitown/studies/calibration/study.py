@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import InputError
+from epitown.notices import stored
 from epitown.progress import progress_bar, say
 from epitown.results.totals import Total
 from epitown.running.merge_batches import simulation_seconds
@@ -118,7 +119,7 @@ def run_calibration(fitting: Fitting, budget: Budget, keep: str, shown: bool, no
     if keep == "cases":
         notices.append("A calibration logs no individuals. For those, `run` the fitted scenario.")
     best = fitting.prepare_best(posterior)
-    summary |= {"world": best.about, "notices": list(dict.fromkeys(notices + best.notices))}
+    summary |= {"world": best.about, **stored(notices + best.notices)}
     scenario = fitted_scenario(scenario, posterior, priors.of_the_model, observed.path.name)
     return Study("calibration", tables, scenario, summary)
 

@@ -7,9 +7,13 @@ from epitown.reporting.numbers import amount, counted, percent
 from epitown.reporting.summary import Section, Summary
 from epitown.scenario.registry import model_of
 from epitown.studies.scoring import verdict
-from epitown.studies.study import Study
+from epitown.studies.study import Study, study_brief
 
 _MOST_ROWS = 60
+_IF_RIGHT = (
+    "The intervals hold if the model, the ranges and every other setting are right. A good fit does not "
+    "show that they are."
+)
 _FORMULA = (
     "The score is the sum of log_chance, for the best particle's run. Expected = share x model + "
     "background, or 0.01 if that is more. A count is negative binomial. With k = 1 / overdispersion^2, y "
@@ -33,22 +37,29 @@ def summarise(study: Study) -> Summary:
         if "peak" in fit
         else Section("The fit", _total_rows(study), _TOTALS),
         Section("Fitted settings", _estimate_rows(summary), charts=("marginals", "pairs")),
-        Section("The score", _score_rows(study), _FORMULA, brief=False),
+        Section("The score", _score_rows(study), _FORMULA, in_terminal=False),
     ]
     if forecast := summary.get("forecast"):
         findings.append(("Ahead", _forecast(forecast)))
         sections.insert(1, Section("The forecast", _forecast_rows(forecast), _NAIVE))
     return Summary(
         f"{sentences.heading(study.scenario, summary['world'])}: a calibration",
+        study_brief(
+            study,
+            f"Which values of the parameters fit the counts of {data['file']}?",
+            " ".join(sentence for _, sentence in findings),
+            ("fit", "marginals"),
+            [_IF_RIGHT],
+            [row[:2] for row in _estimate_rows(summary)],
+        ),
         f"{counted(len(summary['keys']), 'setting')} fitted to {counted(fit['points'], 'count')} of "
         f"{data['file']}, in {summary['runs']:,} runs. Intervals hold 90% of the posterior.",
-        findings + [("Warning", line) for line in summary["warnings"]],
+        findings,
         sections,
         [
             _observation(summary),
-            "The intervals hold if the model, the ranges and every other setting are right. A good fit does "
-            "not show that they are.",
-            "scenario.toml states the best particle's values, and `run` and `compare` draw from the "
+            _IF_RIGHT,
+            "scenario.toml states the best particle's values, and runs and comparisons draw from the "
             "posterior. Their cases are the model's own, before observation.share.",
             *summary["world"]["assumptions"],
         ],
@@ -88,7 +99,7 @@ def _agreement(fit: dict[str, Any], data: dict[str, Any]) -> str:
 
 _TOTALS = (
     "Medians, with 90% bands. The fitted runs were chosen for being like the data. Fresh runs have the "
-    "fitted settings and any luck, so they include those that die out."
+    "fitted settings and new random numbers, so they include those that die out."
 )
 
 
@@ -126,7 +137,7 @@ def _score_rows(study: Study) -> list[list[str]]:
 
 _NAIVE = (
     "The score is a mean error in cases that also judges the spread; lower is better. The flat baseline "
-    "carries the last fitted count on, as a random walk of the changes seen so far. `epitown forecast` "
+    "carries the last fitted count on, as a random walk of the changes seen so far. A forecast "
     "carries the outbreak's present state forward, which a fit does not."
 )
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import keys_ever_uncertain, resolve_arms
@@ -17,6 +17,7 @@ from epitown.studies.rendering import render
 from epitown.world.world import World
 
 
+@public
 @COMPARISON_FOLDER.as_output
 def compare(
     base: File | Scenario,

@@ -7,20 +7,19 @@ from typing import Any
 from epitown.config import validated
 from epitown.dotted_keys import value_at
 from epitown.errors import InputError, listed
+from epitown.notices import doubtful, misleading, notices_of, reworded
 from epitown.running.merge_batches import simulation_seconds
 from epitown.running.runner import StudyRunner
-from epitown.scenario.files import flattened
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
-from epitown.settings.outcomes import Costs, Qalys, Severity
+from epitown.settings.outcomes import Costs
 from epitown.settings.uncertainty import Uncertainty
 from epitown.studies.compare.comparison import Comparison
 from epitown.studies.compare.contrasts import contrast
+from epitown.studies.compare.differences import UNIT_VALUES, other_differences
 from epitown.studies.draws import joint_uncertainty
 from epitown.studies.ensemble.study import run_ensembles
 from epitown.world.world import World
-
-_UNIT_VALUES = {"severity": Severity(), "costs": Costs(), "qalys": Qalys()}
 
 
 def run_arms(
@@ -38,17 +37,22 @@ def run_arms(
     )
     if any(each.values for each in base.uncertainty.settings) and ", fitted to " in base.description:
         notices.append(
-            "These runs have fitted settings, but start again from day 0, so their past is not the one that "
-            "was observed. To choose a response from today, use `epitown forecast` with --option."
+            misleading(
+                "These runs have fitted settings, but start again from day 0, so their past is not the one "
+                "that was observed. To choose a response from today, use `epitown forecast` with --option."
+            )
         )
     ensembles, merged = run_ensembles(world, scenarios, runner, notices)
     results = dict(zip(scenarios, ensembles, strict=True))
-    said = {name: arm.summary["notices"] for name, arm in results.items()}
+    said = {name: notices_of(arm.summary) for name, arm in results.items()}
     for name, lines in said.items():
         notices += [
-            line if all(line in each for each in said.values()) else f"{name}: {line}" for line in lines
+            line
+            if line.startswith(f"{name} ") or all(line in each for each in said.values())
+            else reworded(line, f"{name}: {line}")
+            for line in lines
         ]
-    return contrast(results, simulation_seconds(merged), list(dict.fromkeys(notices)))
+    return contrast(results, simulation_seconds(merged), notices)
 
 
 def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scenario]:
@@ -56,12 +60,12 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
     first, base = next(iter(arms.items()))
     shared: dict[str, Any] = {"runs": base.runs, "seed": base.seed, "world": base.world, "outcomes": True}
     shared["rules"] = base.rules
-    for key, default in _UNIT_VALUES.items():
+    for key, default in UNIT_VALUES.items():
         givers = [name for name, arm in arms.items() if getattr(arm, key) != default]
         if givers and len(givers) < len(arms):
             notices.append(f"Arms with no [{key}] of their own take that of {givers[0]}.")
         if any(getattr(arms[name], key) != getattr(arms[givers[0]], key) for name in givers):
-            notices.append(f"The arms differ in [{key}], so equal outcomes are not valued equally.")
+            notices.append(doubtful(f"The arms differ in [{key}], so equal outcomes are not valued equally."))
         shared[key] = getattr(arms[givers[0]], key) if givers else default
     aligned = {}
     for name, arm in arms.items():
@@ -79,12 +83,12 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
                     f"{name} has {key} = {getattr(arm, key)}, but takes {first}'s {shared[key]} to stay "
                     "paired."
                 )
-        if differing := _other_differences(arm, base):
+        if differing := other_differences(arm, base):
             notices.append(
                 f"Interventions aside, {name} differs from {first} in {listed(differing, 8)}, which is part "
                 "of any difference shown."
             )
-        own_values = [key for key, default in _UNIT_VALUES.items() if getattr(arm, key) != default]
+        own_values = [key for key, default in UNIT_VALUES.items() if getattr(arm, key) != default]
         taken = {key: value for key, value in shared.items() if key not in own_values}
         aligned[name] = validated(Scenario, dict(arm) | taken, f"{name}, with the values that it shares")
     if shared["costs"] == Costs() and any(arm.has_costs for arm in arms.values()):
@@ -92,24 +96,6 @@ def _aligned(arms: Mapping[str, Scenario], notices: list[str]) -> dict[str, Scen
             "Some interventions have costs but no arm has [costs]. Add it, with at least a currency."
         )
     return aligned
-
-
-def _other_differences(arm: Scenario, base: Scenario) -> list[str]:
-    apart = {
-        "description",
-        "caution",
-        "world",
-        "world_digest",
-        "rules",
-        "runs",
-        "seed",
-        "interventions",
-        "outcomes",
-        "uncertainty",
-        *_UNIT_VALUES,
-    }
-    ours, theirs = (dict(flattened(each.model_dump(exclude=apart))) for each in (arm, base))
-    return [key for key in ours if ours[key] != theirs.get(key)]
 
 
 def _with_shared_uncertainty(

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from epitown.reporting.charts import SIZE_CLASSES, size_bars
 from epitown.reporting.curves import MOST_RUNS, draw_bands, runs_by_days
 from epitown.reporting.report import Chart
 from epitown.reporting.style import (
@@ -25,6 +26,7 @@ from epitown.reporting.style import (
     panels,
     plain_axis,
 )
+from epitown.results.weekly import days_shown
 from epitown.scenario.registry import model_of
 from epitown.studies.compare.comparison import Comparison, judged_by
 
@@ -45,7 +47,7 @@ def _label(name: str) -> str:
 
 
 def curves(comparison: Comparison) -> Figure | None:
-    days = int(max(np.quantile(arm.runs["days"].to_numpy(), 0.99) for arm in comparison.arms.values()))
+    days = days_shown(comparison.arms.values())
     rows = -(-len(comparison.arms) // 4)
     figure, axes = panels(FULL, 2.6 * rows + 0.3, rows, -(-len(comparison.arms) // rows))
     for ax, (name, (colour, _)) in zip(axes, _looks(comparison).items(), strict=False):
@@ -190,7 +192,12 @@ def _worth_axis(ax: Axes, comparison: Comparison) -> None:
     ax.grid()
 
 
+def _size_classes(comparison: Comparison) -> Figure:
+    return size_bars(comparison.arms)
+
+
 CHARTS = {
+    "size_classes": Chart(_size_classes, *SIZE_CLASSES),
     "curves": Chart(
         curves, "Side by side", f"Over all runs, with an outbreak or not (at most {MOST_RUNS:,})."
     ),

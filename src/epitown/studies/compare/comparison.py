@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from epitown.display import Displayed
+from epitown.errors import public
 from epitown.files.folders import FolderFormat
 from epitown.files.swap import REPORT_FILE
 from epitown.results.results import RESULTS_FOLDER, Results, write_tables
@@ -17,7 +19,7 @@ _OPTIONAL = ("acceptability", "information")
 
 
 @dataclass(eq=False)
-class Comparison:
+class Comparison(Displayed):
     """`table` has a row for each arm, the base first. `arms` has each one's full results, by name."""
 
     table: pl.DataFrame = field(repr=False)
@@ -67,6 +69,7 @@ def save_comparison(comparison: Comparison, folder: Path, page: str) -> None:
         results.folder = comparison.folder / f"arm-{number}"
 
 
+@public
 def load_comparison(folder: str | Path) -> Comparison:
     """Open a folder that `compare` wrote."""
     folder = Path(folder)

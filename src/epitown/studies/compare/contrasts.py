@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from epitown.notices import stored
 from epitown.results.intervals import independent, mean_interval
 from epitown.results.outcomes import OUTCOMES
 from epitown.results.results import Results
@@ -71,7 +72,7 @@ def contrast(arms: Mapping[str, Results], seconds: float, notices: list[str]) ->
         "simulation_seconds": seconds,
         "doubts": _unresolved_pairs(names, judged, base.runs),
         "judged_by": "illnesses" if by_illness else "cases",
-        "notices": notices,
+        **stored(notices),
     }
     comparison = Comparison(table, None, dict(arms), summary)
     if "qalys_lost" in shared:

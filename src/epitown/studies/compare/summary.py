@@ -11,6 +11,7 @@ from epitown.reporting.numbers import amount, money, percent
 from epitown.reporting.summary import Rows, Section, Summary, shown, with_interval
 from epitown.results.intervals import independent, mean_interval
 from epitown.scenario.registry import model_of
+from epitown.studies.compare.brief import comparison_brief
 from epitown.studies.compare.comparison import CASES, ILLNESSES, Comparison, Endpoint, judged_by
 
 _MUCH_CHANCE = 0.2
@@ -22,6 +23,7 @@ def summarise(comparison: Comparison) -> Summary:
     of_the_base, tables = model.summarise(base), (case_rows, burden_rows, cost_rows)
     return Summary(
         f"{of_the_base.title}: {len(comparison.arms)} options compared",
+        comparison_brief(comparison),
         of_the_base.lead,
         findings(comparison),
         [Section("", rows) for table in tables if (rows := table(comparison))],
@@ -42,9 +44,7 @@ def findings(comparison: Comparison) -> list[tuple[str, str]]:
         found.append(("Value", _value(comparison)))
     if "uncertainty" in comparison.summary:
         found += _information(comparison)
-    found += [("Doubt", _unresolved(doubt, endpoint, comparison.summary["runs"])) for doubt in doubts]
-    caution = model_of(comparison.base.scenario).caution
-    return [*found, ("Caution", caution)] if caution else found
+    return found + [("Runs", _unresolved(doubt, endpoint, comparison.summary["runs"])) for doubt in doubts]
 
 
 def _many_are_silent(table: pl.DataFrame) -> bool:
@@ -111,7 +111,7 @@ def _information(comparison: Comparison) -> list[tuple[str, str]]:
             advice = f"About {float(f'{needed:.1g}'):,.0f} runs would bring it down to a tenth."
         found.append(
             (
-                "Doubt",
+                "Runs",
                 f"Chance makes up to {percent(share)} of the variance between draws. It was taken out by "
                 "estimate, "
                 f"so ranges and chances of being best are rough. {advice}",

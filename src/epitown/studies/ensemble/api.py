@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from epitown.defaults import DEFAULT_PRESET
+from epitown.errors import public
 from epitown.files.paths import File
 from epitown.results.results import RESULTS_FOLDER, Keep, Results, read_results, save_results
 from epitown.scenario.files import resolve, stored_scenario
@@ -16,6 +17,7 @@ from epitown.studies.rendering import render
 from epitown.world.world import World
 
 
+@public
 @RESULTS_FOLDER.as_output
 def run(
     scenario: File | Scenario = DEFAULT_PRESET,
@@ -47,6 +49,7 @@ def run(
     return results
 
 
+@public
 def load_results(folder: str | Path) -> Results[Scenario]:
     """Open a folder that `run` wrote."""
     return read_results(Path(folder), stored_scenario)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epitown.errors import InputError
+from epitown.notices import notices_of, stored
 from epitown.results.outcomes import OUTCOMES, measure_figures
 from epitown.results.prepared import EnsembleTotals
 from epitown.results.results import Results, for_users
@@ -33,7 +34,7 @@ class _Arm:
 
 def run_ensemble(world: World | None, scenario: Scenario, runner: StudyRunner, notices: list[str]) -> Results:
     (results,), _ = run_ensembles(world, {"": scenario}, runner, notices)
-    results.summary["notices"] = list(dict.fromkeys(notices + results.summary["notices"]))
+    results.summary |= stored(notices + notices_of(results.summary))
     return results
 
 
@@ -85,7 +86,7 @@ def _tabulate(arm: _Arm, draws: Draws | None, keep: str) -> Results:
         "keep": keep,
         **arm.transmission,
         "simulation_seconds": simulation_seconds([arm.merged]),
-        "notices": list(dict.fromkeys(arm.notices + about_runs(scenario, records))),
+        **stored(arm.notices + about_runs(scenario, records)),
         "world": arm.about,
     }
     if scenario.counts_outcomes:

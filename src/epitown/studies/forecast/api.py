@@ -7,9 +7,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.column_map import wanted_rows
 from epitown.files.paths import File, Frame, source_of
+from epitown.notices import stored
 from epitown.progress import progress_bar
 from epitown.running.world_cache import WorldCache
 from epitown.scenario.schema import Scenario
@@ -30,6 +31,7 @@ _FEWEST_DAYS = 35  # after today, as Rt needs a whole generation
 _RUNS, _FEW_RUNS = 500, 100  # a scenario with fewer has them for `run`, where each is costly
 
 
+@public
 @STUDY_FOLDERS["forecast"].as_output
 def forecast(
     scenario: File | Scenario,
@@ -115,7 +117,7 @@ def forecast(
             study = run_forecast(question, cases, notices)
             if backtest:
                 study.tables |= run_backtest(question, file, cases, dates, notices)
-    study.summary["notices"] = list(dict.fromkeys(notices))
+    study.summary |= stored(notices)
     return saved_study(study, output, forecast_report)
 
 

@@ -17,6 +17,7 @@ from epitown.files.paths import Source
 from epitown.files.table import NOT_KNOWN, Table, one_spelling
 from epitown.files.tables import TableFile
 from epitown.files.text import id_key, name_key
+from epitown.notices import doubtful
 from epitown.reporting.numbers import counted
 from epitown.results.forecasting import PERSONAL_COLUMNS
 from epitown.studies.observed import columns as headers
@@ -120,7 +121,10 @@ def _counted(file: CaseFile, today: datetime.date | None, notices: list[str]) ->
     if quiet := (len(days) - end[-1] - 1) // length * length * (last <= today):
         daily[end[-1] + 1 : end[-1] + 1 + quiet] = 0
         notices.append(
-            f"{name} has no row after {last}, so the {counted(int(quiet), 'day')} since then count as quiet."
+            doubtful(
+                f"{name} has no row after {last}, so the {counted(int(quiet), 'day')} since then count as "
+                "quiet."
+            )
         )
     unknown, some = np.isnan(daily), np.flatnonzero(counts)
     if data.period == "day" and dated_by == REPORT and _is_in_batches(end[some], counts[some]):
@@ -152,7 +156,7 @@ def _listed(file: CaseFile, today: datetime.date | None, notices: list[str]) -> 
     if known.is_null().all():
         raise InputError(f"{table.path} has no case with a date. Check --date-column and --where.")
     if rows := sorted([*table.where(known.is_null()).rows, *table.passed_over * (not file.reading.where)]):
-        notices.append(f"{name}: cases with no date were left out (row {listed(rows)}).")
+        notices.append(doubtful(f"{name}: cases with no date were left out (row {listed(rows)})."))
     today = today or cast(datetime.date, known.max())
     table, dates = up_to(today, table, known)[0], dates.filter(known <= today)
     if REPORT in table and ONSET in table:

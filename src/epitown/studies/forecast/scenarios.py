@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from epitown.config import validated
 from epitown.errors import InputError, listed
 from epitown.files.paths import File
+from epitown.notices import misleading
 from epitown.scenario.files import Layer, flattened, resolve, with_changes
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
@@ -85,7 +86,10 @@ def with_options(
             {*option.uncertainty.settings} - {*base.uncertainty.settings}
         ):
             notices.append(
-                f"An option only adds interventions, so {name}'s own {listed(differing, 8)} has no effect."
+                misleading(
+                    f"An option only adds interventions, so {name}'s own {listed(differing, 8)} has no "
+                    "effect."
+                )
             )
         names = {each.name for each in new} - {None}
         replaced = tuple(number for number, each in enumerate(base.interventions) if each.name in names)

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from epitown.reporting.measures import describe_measure
 from epitown.reporting.numbers import amount, percent
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
@@ -73,13 +74,15 @@ def run_forecast(question: Question, cases: Cases, notices: list[str]) -> Study:
         "observed": {"file": cases.name, "cases": cases.rows.height, "dated_by": cases.dated_by},
         "world": about,
         "descriptions": {option.name: option.description for option in question.options},
+        "measures": {
+            option.name: list(map(describe_measure, option.measures)) for option in question.options
+        },
         "in_weeks": tables.band(in_weeks),
         "in_all": tables.band(in_weeks[rows] + later),
         "statistical_weight": mixture.weight,
         **tables.present_state(runs),
         "effective_pasts": states.effective,
         "warnings": _doubts(runs, states, len(timeline.onsets.first), made["settings"]["median"][0]),
-        "notices": notices,
     }
     return Study("forecast", made, scenario, summary)
 

@@ -1,18 +1,25 @@
 """A forecast in words."""
 
-import datetime
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, money, percent
-from epitown.reporting.summary import Rows, Section, Summary, with_interval
+from epitown.reporting.briefs import ASSUMED, chance_in_words, limits
+from epitown.reporting.measures import describe_response
+from epitown.reporting.numbers import amount, counted, long_date, money, percent
+from epitown.reporting.summary import Brief, Rows, Section, Summary, with_interval
 from epitown.studies.scoring import verdict
 from epitown.studies.study import Study
 
 _PLACES_SHOWN = 5
+_AS_NOW = "Going on as now"
+_NO_RESPONSE = "The scenario has no response. One that is under way shows only as lower transmission."
+_RECORD = (
+    "On real outbreaks, forecasts have not always beaten carrying the last count on. A backtest shows how "
+    "they do on this one."
+)
 _COSTS = {
     "hospital_admissions": "Admissions",
     "doses": "Doses",
@@ -27,7 +34,7 @@ def summarise(study: Study) -> Summary:
     findings = [("Ahead", _ahead(study)), ("The end", _end(study)), ("Today", _today(study))]
     sections = [Section("Week by week", _week_rows(tables["weeks"]), _about_the_weeks(summary), ("weeks",))]
     if tables["options"].height > 1:
-        findings.append(("Options", _best(tables["options"])))
+        findings.append(("Options", _best(study)))
         sections.append(_options(study))
     if "places" in tables and tables["places"].height:
         sections.append(
@@ -41,29 +48,51 @@ def summarise(study: Study) -> Summary:
         findings.append(("Backtest", _backtest(tables["scores"])))
         sections.append(Section("Earlier forecasts", _score_rows(tables["scores"]), _SCORE, ("backtest",)))
         sections.append(Section("Each part's score", _part_rows(tables["scores"], tables["parts"])))
-    sections.append(Section("What the data changed", _setting_rows(tables["settings"]), brief=False))
+    sections.append(Section("What the data changed", _setting_rows(tables["settings"]), in_terminal=False))
     return Summary(
-        f"{sentences.heading(study.scenario, summary['world'])}: a forecast from {_date(summary['today'])}",
+        f"{sentences.heading(study.scenario, summary['world'])}: a forecast from "
+        f"{long_date(summary['today'])}",
+        _brief(study),
         f"{summary['runs']:,} runs, from the {counted(data['cases'], 'case')} of {data['file']}. Cases "
         f"are reported ones, by date of {data['dated_by']}. Brackets hold a 90% prediction interval.",
-        findings + [("Warning", line) for line in summary["warnings"]],
+        findings,
         sections,
         [
             "The scenario's interventions have been in force as it says, and go on."
             if study.scenario.interventions
-            else "The scenario has no response. One that is under way shows only as lower transmission.",
+            else _NO_RESPONSE,
             "Transmission may go on drifting as it has. No new "
             "introduction is foreseen unless the scenario has imports.",
-            "On real outbreaks, forecasts have not always beaten carrying the last count on. A backtest "
-            "shows how they do on this one.",
+            _RECORD,
             *summary["world"]["assumptions"],
         ],
     )
 
 
-def _date(date: datetime.date | str) -> str:
-    day = datetime.date.fromisoformat(str(date))
-    return f"{day.day} {day:%B %Y}"
+def _brief(study: Study) -> Brief:
+    summary, options, scenario = study.summary, study.tables["options"], study.scenario
+    ahead, last = summary["in_weeks"], study.tables["weeks"].row(-1, named=True)
+    has_options = options.height > 1
+    answer = (
+        f"Expect about {ahead['median']:,.0f} more reported cases in the next "
+        f"{counted(summary['weeks'], 'week')}; the 90% prediction interval is {ahead['low']:,.0f} to "
+        f"{ahead['high']:,.0f}. The chance that it is over by {long_date(last['end'])} is "
+        f"{chance_in_words(last['chance_over'], summary['runs'])}."
+    )
+    described = {
+        f"{name} (added from tomorrow)": summary.get("measures", {}).get(name) or [text]
+        for name, text in summary["descriptions"].items()
+    }
+    now = describe_response(scenario) if scenario.interventions else [_NO_RESPONSE]
+    return Brief(
+        f"What will {scenario.disease.name} do next in {summary['world']['name']}"
+        + (", and what should we do now?" if has_options else "?"),
+        answer + (f" {_best(study)}" if has_options else ""),
+        ("weeks",),
+        {_AS_NOW: now} | described,
+        limits(scenario, summary["world"], [_RECORD, *[ASSUMED] * has_options]),
+        _options(study).rows if has_options else [],
+    )
 
 
 def _band(row: Mapping[str, Any], prefix: str = "", show: Callable[[float], str] = "{:,.0f}".format) -> str:
@@ -75,7 +104,7 @@ def _ahead(study: Study) -> str:
     summary = study.summary
     return (
         f"{_band(summary['in_weeks'])} more cases in the next {counted(summary['weeks'], 'week')}, and "
-        f"{_band(summary['in_all'])} by {_date(summary['last_day'])}."
+        f"{_band(summary['in_all'])} by {long_date(summary['last_day'])}."
     )
 
 
@@ -85,8 +114,8 @@ def _end(study: Study) -> str:
         study.tables["options"]["unfinished_share"][0],
     )
     return (
-        f"The chance that nobody is still infected by {_date(last['end'])} is "
-        f"{percent(last['chance_over'])}, and by {_date(study.summary['last_day'])} it is "
+        f"The chance that nobody is still infected by {long_date(last['end'])} is "
+        f"{percent(last['chance_over'])}, and by {long_date(study.summary['last_day'])} it is "
         f"{percent(1 - unfinished)}."
     )
 
@@ -94,8 +123,8 @@ def _end(study: Study) -> str:
 def _today(study: Study) -> str:
     summary, rt = study.summary, study.summary["rt"]
     return (
-        f"{_band(summary['unseen'])} infections since {_date(study.scenario.start)} are not in the data, and "
-        f"{_band(summary['infected_today'])} of those are incubating or infectious now. "
+        f"{_band(summary['unseen'])} infections since {long_date(study.scenario.start)} are not in the data, "
+        f"and {_band(summary['infected_today'])} of those are incubating or infectious now. "
         + (
             f"Rt is {rt['mean']:.2f}; between runs it ranges from {rt['low']:.2f} to {rt['high']:.2f}."
             if rt
@@ -104,13 +133,15 @@ def _today(study: Study) -> str:
     )
 
 
-def _best(options: pl.DataFrame) -> str:
+def _best(study: Study) -> str:
+    options = study.tables["options"]
     best = options[1:].sort("averted", descending=True, maintain_order=True).row(0, named=True)
     if best["averted_low"] is None or best["averted_low"] <= 0:
         return "No option clearly averts any cases."
     return (
-        f"{best['option']} averts {'most: ' * (options.height > 2)}{amount(best['averted'])} of the "
-        f"{amount(options['future_cases'][0])} cases to come, on average."
+        f"'{best['option']}' averts {'most: ' * (options.height > 2)}{amount(best['averted'])} of the "
+        f"{amount(options['future_cases'][0])} cases to come by {long_date(study.summary['last_day'])}, on "
+        "average."
     )
 
 
@@ -126,7 +157,7 @@ def _week_rows(weeks: pl.DataFrame) -> Rows:
         ]
     ] + [
         [
-            _date(row["end"]),
+            long_date(row["end"]),
             *(_band(row, f"{name}_") for name in counts),
             percent(row["chance_over"]),
             *(f"{row[f'{name}_median']:,.0f}" for name in parts),
@@ -139,10 +170,16 @@ def _options(study: Study) -> Section:
     table, currency = study.tables["options"], study.scenario.costs.currency
     costs = [name for name in _COSTS if name in table and table[name].sum()]
     rows = [
-        ["Option", "Cases to come", "Averted", *map(_COSTS.__getitem__, costs), *["Cost"] * ("cost" in table)]
+        [
+            "Option",
+            "Reported cases to come",
+            "Averted",
+            *map(_COSTS.__getitem__, costs),
+            *["Cost"] * ("cost" in table),
+        ]
     ] + [
         [
-            row["option"],
+            row["option"] if number else _AS_NOW,
             amount(row["future_cases"]),
             with_interval(row, "averted") if number else "-",
             *(amount(row[name]) for name in costs),
@@ -156,9 +193,9 @@ def _options(study: Study) -> Section:
     return Section(
         "The options",
         rows,
-        f"{described}Each acts from tomorrow, on the same runs as the base. Figures are the simulation's own "
-        f"means, from tomorrow to {_date(study.summary['last_day'])}, and brackets hold a 95% interval of "
-        "the mean.",
+        f"{described}Each acts from tomorrow, on the same runs as going on as now. Figures are the "
+        f"simulation's own means, from tomorrow to {long_date(study.summary['last_day'])}, and brackets hold "
+        "a 95% interval of the mean.",
     )
 
 

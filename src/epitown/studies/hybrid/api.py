@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from epitown.defaults import HYBRID_PRESET
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import Layer, resolve
@@ -17,6 +17,7 @@ from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
 
 
+@public
 @STUDY_FOLDERS["hybrid"].as_output
 def hybrid(
     scenario: File | Scenario = HYBRID_PRESET,

@@ -14,6 +14,8 @@ from epitown.models.community.cautions import EVEN_MIXING
 from epitown.models.community.hybrid.plan import unit_of_area
 from epitown.models.community.hybrid.settings import Hybrid, Level, Mode
 from epitown.models.community.tables.summary import hybrid_figures
+from epitown.notices import doubtful, notices_of, stored
+from epitown.phrasing import in_words
 from epitown.results.intervals import mean_interval
 from epitown.results.results import Results
 from epitown.running.runner import StudyRunner
@@ -98,11 +100,13 @@ def run_fidelity(
     )
     if not enough:
         notices.append(
-            f"With fewer than {_FEWEST_RUNS} runs, no setting can be shown to be within the tolerance."
+            doubtful(
+                f"With fewer than {_FEWEST_RUNS} runs, no setting can be shown to be within the tolerance."
+            )
         )
     notices += grouped(
         {
-            name: [line for line in arm.summary["notices"] if line != EVEN_MIXING]
+            name: [line for line in notices_of(arm.summary) if line != in_words(EVEN_MIXING)]
             for name, arm in results.items()
         },
         "settings",
@@ -115,7 +119,7 @@ def run_fidelity(
         "recommended": recommend(table),
         "keep": runner.keep,
         "simulation_seconds": sum(seconds.values()),
-        "notices": list(dict.fromkeys(notices)),
+        **stored(notices),
         "world": world.about,
     }
     tables = {"hybrid": table, "differences": differences, "towns": towns}

@@ -5,17 +5,21 @@ from typing import Any
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, p_value, percent
+from epitown.reporting.numbers import amount, counted, joined, p_value, percent
 from epitown.reporting.summary import Rows, Section, Summary, shown, with_interval
 from epitown.studies.hybrid.settings import AGENTS, FIDELITY
-from epitown.studies.study import Study, world_assumptions
+from epitown.studies.study import Study, study_brief, world_assumptions
 
 _MOST_TOWNS = 25
+_THIS_WORLD = (
+    "The advice is for this scenario and world. Equations tell nothing of who infected whom, or where."
+)
 
 
 def summarise(study: Study) -> Summary:
     summary = study.summary
     tolerance = percent(summary["tolerance"])
+    findings = _findings(study, tolerance)
     sections = [
         Section(
             "Each setting",
@@ -28,7 +32,7 @@ def summarise(study: Study) -> Summary:
             ("price", "distributions"),
         ),
         *(
-            Section(name.capitalize(), _differences(study, measure), brief=False)
+            Section(name.capitalize(), _differences(study, measure), in_terminal=False)
             for measure, name in FIDELITY.items()
         ),
     ]
@@ -44,18 +48,25 @@ def summarise(study: Study) -> Summary:
         )
     return Summary(
         f"{sentences.heading(study.scenario, summary['world'])}: the hybrid against agents",
+        study_brief(
+            study,
+            f"Can equations stand in for agents here, to within {tolerance}?",
+            findings[0][1],
+            ("price",),
+            [_THIS_WORLD],
+        ),
         f"{counted(study.table.height - 1, 'setting')} and agents alone, {counted(summary['runs'], 'run')} "
         "each. They "
-        f"share their luck, so a run is the same in all until it switches. The tolerance is {tolerance}.",
-        _findings(study, tolerance),
+        "use common random numbers, so a run is the same in all until it switches. The tolerance is "
+        f"{tolerance}.",
+        findings,
         sections,
         [
             "The peak is the most people infectious at the end of a day.",
             "Cliff's delta, from -1 to 1, is how much more often a run is above one of agents than below it.",
             "A large p is no proof of agreement, and a small one may mark a trivial difference. Read the "
             "change.",
-            "The advice is for this scenario and world. Equations tell nothing of who infected whom, or "
-            "where.",
+            _THIS_WORLD,
             *world_assumptions(study),
         ],
     )
@@ -66,9 +77,9 @@ def _findings(study: Study, tolerance: str) -> list[tuple[str, str]]:
     switching = study.table.filter(pl.col("switched_share") > 0).sort("seconds")
     faster = switching.filter(pl.col("time_saved") >= study.summary["least_saving"])
     if chosen["variant"] != AGENTS:
-        flags = " ".join(f"--set hybrid.{key}={chosen[key]}" for key in ("mode", "level", "threshold"))
+        keys = joined([f"hybrid.{key} = {chosen[key]}" for key in ("mode", "level", "threshold")])
         advice = (
-            f"The fastest setting within {tolerance} is {chosen['variant']}: {_price(chosen)}. Use: {flags}"
+            f"The fastest setting within {tolerance} is {chosen['variant']}: {_price(chosen)}. Set {keys}."
         )
     elif switching.is_empty():
         advice = "Pure agents are best: no run reached any of these thresholds."
@@ -85,7 +96,7 @@ def _findings(study: Study, tolerance: str) -> list[tuple[str, str]]:
     if (unsettled := unsettled.filter(pl.col("seconds") < chosen["seconds"])).height:
         found.append(
             (
-                "Doubt",
+                "Runs",
                 f"More runs might bring {'; '.join(unsettled['variant'].head(3))} within the tolerance.",
             )
         )

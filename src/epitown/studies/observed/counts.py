@@ -13,6 +13,7 @@ from epitown.files.paths import Source
 from epitown.files.table import NOT_KNOWN, Table
 from epitown.files.tables import TableFile, one_row_a_year, year_columns
 from epitown.files.text import name_key
+from epitown.notices import doubtful
 from epitown.studies.observed import columns as headers
 from epitown.studies.observed.mixed_periods import days_and_weeks, without_filler_days
 from epitown.studies.observed.periods import (
@@ -201,7 +202,7 @@ def _dated_rows(table: Table, reading: Reading, notices: list[str]) -> Table:
     if len(table) and undated.all():
         table.fail("date", 0, "No case has a date. Name another column with --date-column.")
     if rows := sorted([*table.where(undated).rows, *table.passed_over * (not reading.where)]):
-        notices.append(f"{table.path.name}: cases with no date were left out (row {listed(rows)}).")
+        notices.append(doubtful(f"{table.path.name}: cases with no date were left out (row {listed(rows)})."))
     return table.where(~undated)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import listed
+from epitown.notices import misleading
 
 _FACTOR = 4
 _DEVIATIONS = 6  # of a Poisson count, so that small numbers may jump about
@@ -20,18 +21,24 @@ def likely_typos(rows: pl.DataFrame, dates: pl.Series, name: str) -> list[str]:
     ]
     if odd:
         notices.append(
-            f"{name}: {listed(odd, 12)} may be mistyped, being far from the counts either side. Nothing "
-            "was changed or left out."
+            misleading(
+                f"{name}: {listed(odd, 12)} may be mistyped, being far from the counts either side. Nothing "
+                "was changed or left out."
+            )
         )
     days = np.unique(dates.to_numpy())
     gaps = np.diff(days).astype(int)
     if len(gaps) >= _FEWEST_TO_JUDGE:
         far = np.concatenate([[True], gaps > max(_LONE_DAYS, 5 * np.median(gaps)), [True]])
         if len(lone := days[far[:-1] & far[1:]]):
-            notices.append(f"{name}: {listed(lone)} is far from every other date. Is its year mistyped?")
+            notices.append(
+                misleading(f"{name}: {listed(lone)} is far from every other date. Is its year mistyped?")
+            )
     rising = (counts[1:] >= _REVISED * counts[:-1]).all()
     if len(counts) >= _FEWEST_RISING and rising and counts[-1] > counts[0]:
-        notices.append(f"{name}: the counts keep rising. If they are running totals, add --cumulative.")
+        notices.append(
+            misleading(f"{name}: the counts keep rising. If they are running totals, add --cumulative.")
+        )
     return notices
 
 

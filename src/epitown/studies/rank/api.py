@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from epitown.defaults import DEFAULT_PRESET
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File, Frame, optional_source, path_of, sources_of
 from epitown.results.results import Keep
 from epitown.scenario.files import changes_from, flattened, resolve
@@ -24,6 +24,7 @@ from epitown.world.towns import PLURALS, Towns
 from epitown.world.world import World
 
 
+@public
 @STUDY_FOLDERS["ranking"].as_output
 def rank(
     scenario: File | Scenario = DEFAULT_PRESET,

@@ -3,7 +3,9 @@
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
@@ -15,6 +17,7 @@ from epitown.studies.rank.measures import measure_name
 from epitown.studies.study import Study
 
 _NAMED = 10
+_SMALLEST_DOT, _LARGEST_DOT = 8, 700  # square points
 _MATRIX = {
     "population": "People (log)",
     "density_per_km2": "Density (log)",
@@ -30,20 +33,24 @@ def town_map(study: Study) -> Figure:
     people = "pupils" if kind == "school" else "population"
     towns = study.table.sort(people, descending=True, maintain_order=True)
     points = towns.select("x", "y").to_numpy()
-    bounds = np.concatenate([points.min(axis=0) - 3000, points.max(axis=0) + 3000])
+    rings = [np.reshape(ring, (-1, 2)) for ring in study.summary.get("outline", {}).get("rings", ())]
+    corners = np.vstack([points, *rings] if rings else [points - 3000, points + 3000])
+    bounds = np.concatenate([corners.min(axis=0), corners.max(axis=0)])
     figure, axes = panels(
         FULL,
-        float(np.clip(4.2 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 2.6, 5.6)) + 0.8,
+        float(np.clip(4.2 * (bounds[3] - bounds[1]) / (bounds[2] - bounds[0]), 2.6, 4.2)) + 1.0,
         columns=2,
     )
-    scale = {"town": 0.35, "county": 0.2, "school": 2.5}[kind]
-    sizes = np.clip(
-        scale * np.sqrt(towns[people].to_numpy()), 9 if towns.height > 100 or kind == "school" else 45, 260
-    )
+    most, largest = max(towns[people][0], 1), _LARGEST_DOT / (1 if towns.height > 100 else 2)
+    sizes = np.maximum(largest * towns[people].to_numpy() / most, _SMALLEST_DOT)
     other = "risk_removed" if kind == "school" else "mean_cases" if is_chance(measure) else "outbreak_share"
     for ax, column in zip(axes, (measure, other), strict=True):
         values = towns[column].cast(float).to_numpy()
         low, high = np.nanquantile(values, [0.01, 0.99]) if towns.height > 100 else (None, None)
+        edge = "-" if study.summary.get("outline", {}).get("is_exact") else ":"
+        ax.add_collection(
+            PolyCollection(rings, facecolors="#f6f8f9", edgecolors=GREY, linestyles=edge, zorder=0)
+        )
         dots = ax.scatter(
             towns["x"],
             towns["y"],
@@ -62,7 +69,29 @@ def town_map(study: Study) -> Figure:
         frame(ax, bounds, measure_name(column).capitalize())
     _name_the_first(axes[0], study.table.head(_NAMED), kind, max(bounds[2:] - bounds[:2]))
     scale_bar(axes[0], bounds)
+    _size_key(figure, "Pupils" if kind == "school" else "People", largest / most, towns[people])
     return figure
+
+
+def _size_key(figure: Figure, title: str, scale: float, people: pl.Series) -> None:
+    """`scale` is the area for one person."""
+    top, floor = float(f"{people[0]:.1g}"), float(f"{_SMALLEST_DOT / scale:.2g}")
+    counts = {f"{count:,.0f}": count for count in (top, top / 5, top / 25) if count > 1.5 * floor}
+    counts |= {f"{floor:,.0f} or fewer": _SMALLEST_DOT / scale} if people[-1] < floor else {}
+    dots = [
+        Line2D(
+            [], [], linewidth=0, marker="o", markersize=np.sqrt(count * scale), color=GREY, fillstyle="none"
+        )
+        for count in counts.values()
+    ]
+    figure.legend(
+        dots,
+        [f"{title}: " * (not at) + label for at, label in enumerate(counts)],
+        loc="outside lower center",
+        ncols=4,
+        borderpad=1,
+        handletextpad=1.4,
+    )
 
 
 def _name_the_first(ax: Axes, towns: pl.DataFrame, kind: str, width: float) -> None:
@@ -137,7 +166,8 @@ CHARTS = {
     "map": Chart(
         town_map,
         "Map",
-        "A dot for each place, larger with more people. The first are named, where there is room.",
+        "A dot's area is in proportion to its people. The first are named, where there is room. A dotted "
+        "outline is drawn round the places, and is no border.",
     ),
     "ranks": Chart(
         ranks,

@@ -3,11 +3,11 @@
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent
+from epitown.reporting.numbers import amount, counted, long_date, percent
 from epitown.reporting.summary import CHANCE_ALONE, Rows, Section, Summary, shown, with_interval
 from epitown.results.summary import chance_column
 from epitown.studies.rank.measures import measure_name
-from epitown.studies.rank.summary import MOST_ROWS, first_places
+from epitown.studies.rank.summary import IN_BRIEF, MOST_ROWS, first_places, ranking_brief
 from epitown.studies.study import Study
 
 _CAMPAIGNS = 10
@@ -19,19 +19,20 @@ def summarise_schools(study: Study) -> Summary:
     gains = table.filter(pl.col("risk_removed") > 0).sort(
         "risk_removed", descending=True, maintain_order=True
     )
+    doses = _doses(gains, measure) if gains.height else "No catch-up removes any risk in these runs."
     response = "the scenario's response" if scenario.interventions else "no response"
     return Summary(
         f"{sentences.heading(scenario, world)}: {counted(table.height, 'school')}, by "
         f"{measure_name(measure)}",
+        ranking_brief(
+            study, "school", [doses], _school_rows(table.head(IN_BRIEF), scenario.outbreak_sizes, measure)
+        ),
         f"Each school has {counted(summary['runs'], 'run')}, with {response}, from one infectious pupil on "
-        f"{scenario.start.day} {scenario.start:%B %Y}. Cases anywhere in {world['name']} count. So these are "
+        f"{long_date(scenario.start)}. Cases anywhere in {world['name']} count. So these are "
         "risks once the disease has arrived, and not of its arriving.",
         [
             ("First", first_places(table, "school", measure)),
-            (
-                "Doses",
-                _doses(gains, measure) if gains.height else "No catch-up removes any risk in these runs.",
-            ),
+            ("Doses", doses),
         ],
         [
             Section("Where", charts=("map", "ranks")),

@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+import shapely
 
 from epitown.errors import InputError
 from epitown.files.maps import LON_LAT, transform
+from epitown.notices import doubtful, stored
+from epitown.phrasing import in_words
 from epitown.results.summary import chance_column, is_chance, size_of, sizeable
 from epitown.running.batches import BatchSpec
 from epitown.running.runner import Job, StudyRunner
@@ -17,6 +20,7 @@ from epitown.settings.common import Imports, Index
 from epitown.settings.interventions import Vaccinate, Whom
 from epitown.studies.points import Points, grouped, rows_table
 from epitown.studies.rank.measures import with_ranks
+from epitown.studies.rank.outline import outline
 from epitown.studies.study import Study
 from epitown.world.own.made_up_map import NOWHERE
 from epitown.world.world import World
@@ -51,7 +55,9 @@ def rank_schools(
         longitude, latitude = transform(crs, LON_LAT, table["x"].to_numpy(), table["y"].to_numpy())
         table = table.with_columns(longitude=longitude, latitude=latitude)
     own = {
-        schools["school"][job]: [line for line in lines if line not in base.notices and _CAMPAIGN not in line]
+        schools["school"][job]: [
+            line for line in lines if line not in map(in_words, base.notices) and _CAMPAIGN not in line
+        ]
         for job, lines in points.notices.items()
     }
     summary = {
@@ -61,9 +67,10 @@ def rank_schools(
         "seed": scenario.seed,
         "ranked_by": measure,
         **points.summary(),
-        "notices": list(dict.fromkeys([*notices, *base.notices])),
+        **stored([*notices, *base.notices]),
         "assumptions": grouped(own, "schools"),
         "world": base.about,
+        "outline": outline(shapely.from_wkb(world.areas["geometry"].to_numpy())),
     }
     first = ("rank", "school", "pupils", "coverage", measure)
     tables = {
@@ -95,7 +102,10 @@ def _schools(world: World, notices: list[str]) -> pl.DataFrame:
     if schools.is_empty():
         schools = places.filter(usual)
         notices.append(
-            f"{world.name} has no listed schools, so its made-up ones are ranked. Build it with --schools."
+            doubtful(
+                f"{world.name} has no listed schools, so its made-up ones are ranked. Build it with "
+                "--schools."
+            )
         )
     if empty := int((schools["pupils"] == 0).sum()):
         notices.append(f"{empty:,} schools have no pupil in this world, and are not ranked.")

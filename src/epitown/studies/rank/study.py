@@ -8,6 +8,8 @@ import polars as pl
 
 from epitown.errors import InputError, listed
 from epitown.files.maps import LON_LAT, transform
+from epitown.notices import doubtful, misleading, stored
+from epitown.phrasing import in_words
 from epitown.results.summary import is_chance, sizeable
 from epitown.running.batches import BatchSpec
 from epitown.running.runner import Job, StudyRunner
@@ -18,6 +20,7 @@ from epitown.scenario.schema import Scenario
 from epitown.studies.points import Points, grouped, rows_table
 from epitown.studies.rank import town_statistics
 from epitown.studies.rank.measures import is_of_a_response, with_ranks
+from epitown.studies.rank.outline import outline
 from epitown.studies.rank.traits import town_profile
 from epitown.studies.study import Study
 from epitown.world.coverage import Coverage, locate_coverage
@@ -98,7 +101,7 @@ def run_ranking(
     notices += [
         each
         for each in model_of(scenario).notices_about_place(scenario, country, towns.about["census_year"])
-        if each in said
+        if in_words(each) in said
     ]
     summary = {
         "by": kind,
@@ -112,9 +115,10 @@ def run_ranking(
         ),
         f"failed_{many}": dict(sorted(failures.items())),
         **points.summary(),
-        "notices": list(dict.fromkeys(notices)),
+        **stored(notices),
         "assumptions": grouped({names[job]: lines for job, lines in points.notices.items()}, many),
         "settings": settings.model_dump(),
+        "outline": outline(towns.shapes),
         **towns.about,
     }
     tables = {many: table, "correlations": town_statistics.correlations(table, measure)}
@@ -159,8 +163,10 @@ def _ranked(
             notices.append(f"No dose was given in any {kind}, so {many} are ranked by cases averted.")
     elif is_chance(measure) and np.median(table[measure]) > _NEARLY_ALWAYS:
         notices.append(
-            f"Most {many} have an outbreak in nearly every run, so its chance hardly tells them apart. Ties "
-            "are broken by mean cases, which is the column to read."
+            doubtful(
+                f"Most {many} have an outbreak in nearly every run, so its chance hardly tells them apart. "
+                "Ties are broken by mean cases, which is the column to read."
+            )
         )
     campaigns = [each for each in scenario.interventions if each.kind == "vaccinate"]
     if measure == "averted_per_dose" and (planned := [each for each in campaigns if not each.when.threshold]):
@@ -170,9 +176,11 @@ def _ranked(
             table = table.with_columns(averted_per_dose_by_size=pl.col(measure) * weight)
             advice = " If introductions go by population, use the column averted_per_dose_by_size instead."
         notices.append(
-            f"Doses given by date are spent whether the disease comes or not, and every {kind} is run with "
-            f"the same introduction. That favours small {many}, which need few doses but are seldom "
-            f"reached.{advice}"
+            doubtful(
+                f"Doses given by date are spent whether the disease comes or not, and every {kind} is run "
+                f"with the same introduction. That favours small {many}, which need few doses but are seldom "
+                f"reached.{advice}"
+            )
         )
     table, first = (
         with_ranks(table, measure, "mean_cases", kind, scenario.runs),
@@ -182,7 +190,7 @@ def _ranked(
 
 
 def _failure_notices(failures: dict[str, str], many: str) -> list[str]:
-    lines = [f"{town} failed, and is not ranked: {why}" for town, why in sorted(failures.items())]
+    lines = [doubtful(f"{town} failed, and is not ranked: {why}") for town, why in sorted(failures.items())]
     if len(lines) > 5:
         return [*lines[:3], f"{len(lines) - 3:,} more {many} failed; the table 'failures' has them all."]
     return lines
@@ -195,24 +203,33 @@ def _coverage_notices(
     notices = list(coverage.notices) if coverage else []
     if scenario.immunity.mode not in ("cohorts", "herd"):
         notices.append(
-            f"immunity.mode is '{scenario.immunity.mode}' in every {kind}, so vaccine coverage plays no part."
+            doubtful(
+                f"immunity.mode is '{scenario.immunity.mode}' in every {kind}, so vaccine coverage plays no "
+                "part."
+            )
         )
     elif coverage and coverage.rows.height and len(national):
         notices.append(
-            f"{len(national):,} of {table.height:,} {many} have no figures of their own, and take the rows "
-            f"of {coverage.path.name} that name no place. Their ranks say nothing of their uptake."
+            doubtful(
+                f"{len(national):,} of {table.height:,} {many} have no figures of their own, and take the "
+                f"rows of {coverage.path.name} that name no place. Their ranks say nothing of their uptake."
+            )
         )
     elif len(national) == table.height:
         notices.append(
-            f"No local vaccine coverage was given, so every {kind} has the scenario's national coverage. The "
-            f"ranks reflect ages, households and schools alone, and a {kind} with low uptake may be at far "
-            "more risk than its rank says. "
-            "Give local figures with --coverage."
+            misleading(
+                f"No local vaccine coverage was given, so every {kind} has the scenario's national coverage. "
+                f"The ranks reflect ages, households and schools alone, and a {kind} with low uptake may be "
+                "at far more risk than its rank says. "
+                "Give local figures with --coverage."
+            )
         )
     elif len(national):
         notices.append(
-            f"{len(national):,} of {table.height:,} {many} have no local figures and take the national "
-            "coverage, "
-            f"so their ranks say nothing of their uptake: {listed(national)}."
+            doubtful(
+                f"{len(national):,} of {table.height:,} {many} have no local figures and take the national "
+                "coverage, "
+                f"so their ranks say nothing of their uptake: {listed(national)}."
+            )
         )
     return notices

@@ -6,16 +6,24 @@ import numpy as np
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent
-from epitown.reporting.summary import CHANCE_ALONE, Rows, Section, Summary, chance_heading, with_interval
+from epitown.reporting.numbers import amount, counted, joined, percent
+from epitown.reporting.summary import (
+    CHANCE_ALONE,
+    Brief,
+    Rows,
+    Section,
+    Summary,
+    chance_heading,
+    with_interval,
+)
 from epitown.results.summary import is_chance, size_of
 from epitown.scenario.registry import model_of
 from epitown.studies.rank.measures import is_of_a_response, measure_name
 from epitown.studies.rank.traits import TRAITS
-from epitown.studies.study import Study, main_chance
+from epitown.studies.study import Study, main_chance, study_brief
 from epitown.world.towns import PLURALS
 
-MOST_ROWS = 50
+MOST_ROWS, IN_BRIEF = 50, 5
 _SAME_R0 = (
     "Every {} has the same R0, so one with more contacts gets a lower transmission probability. To give "
     "them all the same one instead, set disease.transmission_probability."
@@ -41,6 +49,7 @@ def summarise(study: Study) -> Summary:
         )
     return Summary(
         f"{sentences.heading(study.scenario, {}, place)}, by {measure_name(measure)}",
+        ranking_brief(study, kind, [], _town_rows(table.head(IN_BRIEF), kind, measure, main_chance(study))),
         f"{summary['people']:,} people. Each {kind} has {counted(summary['runs'], 'run')}, which start "
         f"{model_of(study.scenario).describe_start(study.scenario)}. So these are risks once the disease "
         "has arrived, and not of its arriving.",
@@ -77,17 +86,31 @@ def summarise(study: Study) -> Summary:
     )
 
 
+def ranking_brief(study: Study, kind: str, more: list[str], rows: Rows) -> Brief:
+    """`more` are further sentences of the answer."""
+    measure, disease = study.summary["ranked_by"], study.scenario.disease.name
+    gain = "would gain most from the response to" if is_of_a_response(measure) else "are most at risk from"
+    return study_brief(
+        study,
+        f"Which {PLURALS[kind]} {gain} {disease}?",
+        " ".join([first_places(study.table, kind, measure), *more]),
+        ("map",),
+        ["These are risks once the disease has arrived. They leave out how likely it is to arrive."],
+        rows,
+    )
+
+
 def first_places(table: pl.DataFrame, kind: str, measure: str) -> str:
     show = percent if is_chance(measure) else amount
     top = table.drop_nulls(measure).head(3)
-    named = ", ".join(f"{town} ({show(value)})" for town, value in top.select(kind, measure).iter_rows())
+    named = joined([f"{town} ({show(value)})" for town, value in top.select(kind, measure).iter_rows()])
     rivals = int((table["rank_low"] <= 10).sum())
     doubt = (
         f" With these runs, any of {rivals:,} {PLURALS[kind]} might be among the first ten."
         if rivals > 15
         else ""
     )
-    return f"By {measure_name(measure)}: {named}.{doubt}"
+    return f"By {measure_name(measure)}, the first are {named}.{doubt}"
 
 
 def _spread(table: pl.DataFrame, chance: str) -> str:

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.forks import refuse_if_forked
 from epitown.models.rooms import MODEL
 from epitown.models.rooms.replay import Replay, start_replay
+from epitown.phrasing import in_python
 from epitown.results.results import Results
 from epitown.scenario.files import resolve, stored_scenario
 from epitown.scenario.registry import model_of
@@ -22,6 +23,7 @@ __all__ = ["Replay", "load_replay", "replay"]
 _PRESET = "pertussis-leon-2013"
 
 
+@public
 def replay(
     scenario: File | Scenario | Results = _PRESET,
     *,
@@ -42,10 +44,11 @@ def replay(
     if run < 0:
         raise InputError(f"There is no run {run}. Runs count from 0.")
     for notice in notices:
-        warnings.warn(notice, stacklevel=2)
+        warnings.warn(in_python(notice), stacklevel=3)
     return start_replay(scenario_of_run(resolved, run), run)
 
 
+@public
 def load_replay(folder: File) -> Replay:
     """Open a folder that `Replay.save` wrote, at the minute when it did."""
     from epitown.models.rooms.saved_state import load_outbreak

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from epitown.defaults import DEFAULT_PRESET
+from epitown.errors import public
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import Layer, refuse_overlap, resolve
@@ -16,6 +17,7 @@ from epitown.studies.study import STUDY_FOLDERS, Study, saved_study
 from epitown.world.world import World
 
 
+@public
 @STUDY_FOLDERS["sensitivity"].as_output
 def sensitivity(
     scenario: File | Scenario = DEFAULT_PRESET,

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from epitown.errors import InputError, listed
+from epitown.notices import doubtful, stored
 from epitown.results.summary import chance_column
 from epitown.running.batches import BatchSpec
 from epitown.running.runner import Job, StudyRunner
@@ -105,10 +106,12 @@ def _with_main_ranges(scenario: Scenario, notices: list[str]) -> Scenario:
         Uncertain(key=key, low=low, high=high) for key, (low, high) in scenario.main_ranges().items()
     )
     notices.append(
-        f"No ranges were given, so {listed((each.key for each in settings), 10)} vary round their stated "
-        "values. "
-        "These ranges are arbitrary, and a wider one makes its setting matter more. Give your own with "
-        "--vary."
+        doubtful(
+            f"No ranges were given, so {listed((each.key for each in settings), 10)} vary round their stated "
+            "values. "
+            "These ranges are arbitrary, and a wider one makes its setting matter more. Give your own with "
+            "--vary."
+        )
     )
     return scenario.model_copy(
         update={"uncertainty": scenario.uncertainty.model_copy(update={"settings": settings})}
@@ -158,7 +161,7 @@ def run_sensitivity(world: World | None, design: Design, runner: StudyRunner, no
         "runs": scenario.runs,
         "seed": scenario.seed,
         **points.summary(),
-        "notices": list(dict.fromkeys(notices)),
+        **stored(notices),
         "world": cache.about(scenario),
     }
     return Study("sensitivity", tables | details, scenario, summary)

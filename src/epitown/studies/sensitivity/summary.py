@@ -1,5 +1,7 @@
 """A sensitivity analysis in words."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import polars as pl
@@ -8,7 +10,8 @@ from epitown.reporting import sentences
 from epitown.reporting.numbers import amount, counted, percent
 from epitown.reporting.summary import Section, Summary, outcome_name, shown, with_interval
 from epitown.results.summary import is_chance, sizeable
-from epitown.studies.study import Study, world_assumptions
+from epitown.scenario.labels import label_of
+from epitown.studies.study import Study, study_brief, world_assumptions
 
 CHANCE = "(chance)"  # the key under which a sensitivity analysis lists chance in the runs
 MAIN_INDEX = {"morris": "mu_star", "sobol": "total", "probabilistic": "prcc"}
@@ -32,6 +35,7 @@ _ASIDES = {
     "says nothing of how far, and misses an effect that turns round.",
 }
 _MUCH_CHANCE = 0.2
+_THESE_RANGES = "The answer holds for these distributions only. Every other setting is taken as known."
 
 
 def main_outcomes(study: Study) -> list[str]:
@@ -69,7 +73,7 @@ def summarise(study: Study) -> Summary:
         )
         findings.append(
             (
-                "Doubt",
+                "Runs",
                 f"{doubt}. Use more runs"
                 + (", unless these settings do not affect it." if share > 0.9 else "."),
             )
@@ -81,12 +85,21 @@ def summarise(study: Study) -> Summary:
     ]
     return Summary(
         f"{sentences.heading(study.scenario, summary['world'])}: {_NAMES[method]}",
+        study_brief(
+            study,
+            "Which uncertain parameters matter most to the size of the outbreak?",
+            " ".join(
+                _leader(study, name, partial(label_of, model=study.scenario.model)) for name in outcomes
+            ),
+            ("indices",),
+            [sentence for topic, sentence in findings if topic == "Runs"] + [_THESE_RANGES],
+        ),
         f"{counted(len(summary['keys']), 'setting')} varied over {summary['points']:,} points, with "
         f"{counted(summary['runs'], 'run')} at each.",
         findings,
         [*sections, Section("What was varied", [["Setting", "Distribution"], *ranges])],
         [
-            "The answer holds for these distributions only. Every other setting is taken as known.",
+            _THESE_RANGES,
             *world_assumptions(study),
         ],
     )
@@ -111,7 +124,7 @@ def _two_places(value: float) -> str:
     return f"{value:z.2f}"
 
 
-def _leader(study: Study, outcome: str) -> str:
+def _leader(study: Study, outcome: str, name: Callable[[str], str] = str) -> str:
     index, rows = MAIN_INDEX[study.summary["method"]], by_importance(study, outcome).to_dicts()
 
     def span(row: dict[str, Any]) -> tuple[float, float]:
@@ -121,11 +134,11 @@ def _leader(study: Study, outcome: str) -> str:
     first, *rest = (row for row in rows if row["key"] != CHANCE)
     if not span(first)[0]:
         return f"No setting has a clear effect on the {outcome_name(outcome)}."
-    rivals = [row["key"] for row in rest if span(row)[1] >= span(first)[0]]
+    rivals = [name(row["key"]) for row in rest if span(row)[1] >= span(first)[0]]
     doubt = f", but these samples cannot tell it from {', '.join(rivals)}" if rivals else ""
     if any(row["key"] == CHANCE and (row[index] or 0) >= first[index] for row in rows):
         doubt += "; chance does more than any"
-    return f"{first['key']} does most to the {outcome_name(outcome)}{doubt}."
+    return f"{name(first['key'])} does most to the {outcome_name(outcome)}{doubt}."
 
 
 def _chance_share(study: Study, outcome: str) -> float:

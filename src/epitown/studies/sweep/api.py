@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from epitown.defaults import DEFAULT_PRESET
-from epitown.errors import InputError
+from epitown.errors import InputError, public
 from epitown.files.paths import File
 from epitown.results.results import Keep
 from epitown.scenario.files import Layer, refuse_overlap, resolve
@@ -16,6 +16,7 @@ from epitown.studies.sweep.study import Grid, run_sweep
 from epitown.world.world import World
 
 
+@public
 @STUDY_FOLDERS["sweep"].as_output
 def sweep(
     scenario: File | Scenario = DEFAULT_PRESET,

@@ -12,6 +12,7 @@ import polars as pl
 
 from epitown.dotted_keys import value_at
 from epitown.errors import InputError, listed
+from epitown.notices import stored
 from epitown.running.batches import BatchSpec
 from epitown.running.runner import Job, StudyRunner
 from epitown.running.world_cache import WorldCache
@@ -141,7 +142,7 @@ def run_sweep(
         "seed": grid.scenario.seed,
         **points.summary(),
         "failed_points": list(points.failures),
-        "notices": list(dict.fromkeys(notices)),
+        **stored(notices),
         "world": jobs[first].cache.about(grid.scenarios[first]),
     }
     tables = {

@@ -1,9 +1,10 @@
 """A sweep in words."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent
+from epitown.reporting.numbers import amount, counted, joined, percent
 from epitown.reporting.summary import (
     CHANCE_ALONE,
     Section,
@@ -14,8 +15,9 @@ from epitown.reporting.summary import (
     with_interval,
 )
 from epitown.results.summary import size_of
+from epitown.scenario.labels import label_of
 from epitown.scenario.registry import model_of
-from epitown.studies.study import Study, main_chance, world_assumptions
+from epitown.studies.study import Study, main_chance, study_brief, world_assumptions
 
 _MOST_ROWS = 200
 _EXTRAS = {"mean_doses": "Doses", "mean_cost": "Cost"}
@@ -27,11 +29,12 @@ def summarise(study: Study) -> Summary:
     wanted = {**model_of(study.scenario).sweep_columns, **_EXTRAS}
     extras = {name: label for name, label in wanted.items() if name in table}
 
-    main = main_chance(study)
+    main, names = main_chance(study), [f"'{label_of(key, study.scenario.model)}'" for key in keys]
     chances = [name for name in table.columns if size_of(name)] or [main]
 
-    def finding(row: dict[str, Any]) -> str:
-        where = ", ".join(f"{key} = {label(row[key])}" for key in keys)
+    def finding(at: int, names: Iterable[str]) -> str:
+        row = ordered.row(at, named=True)
+        where = ", ".join(f"{name} = {label(row[key])}" for key, name in zip(keys, names, strict=True))
         chance = f"{percent(row[main])} {outcome_name(main)}"
         return f"{amount(row['mean_cases'])} cases on average, and a {chance}, at {where}."
 
@@ -57,10 +60,17 @@ def summarise(study: Study) -> Summary:
     each = "" if "runs" in keys else f", {counted(study.summary['runs'], 'run')} at each"
     return Summary(
         f"{sentences.heading(study.scenario, study.summary['world'], place)}: a sweep",
+        study_brief(
+            study,
+            f"How does the outbreak change with {joined(names)}?",
+            f"At best there are {finding(0, names)} At worst there are {finding(-1, names)}",
+            ("grid", "response"),
+            ["Only these values were tried, with every other setting held still."],
+        ),
         f"{counted(table.height, 'point')}{each}."
         + " They share their random numbers, so a trend is surer than their intervals suggest."
         * ("seed" not in keys),
-        [("Fewest", finding(ordered.row(0, named=True))), ("Most", finding(ordered.row(-1, named=True)))],
+        [("Fewest", finding(0, keys)), ("Most", finding(-1, keys))],
         [
             Section("What changes", charts=("response", "grid", "curves")),
             Section(

@@ -97,6 +97,18 @@ class Atlas:
     def holds_towns_only(self) -> bool:
         return self.names["town"].is_not_null().all() and self.names["division"].is_null().all()
 
+    def whole_places(self, column: str) -> list[str]:
+        """The names in this column of `names` that the census covers, with no row that reaches beyond."""
+        polygons = self.names.select(name=column).with_columns(row=self.row_of)
+        shared = (pl.col("name").n_unique().over("row") > 1) & (pl.col("row") >= 0)
+        places = (
+            polygons.with_columns(shared=shared)
+            .group_by("name")
+            .agg(covered=(pl.col("row") >= 0).mean(), shared=pl.any("shared"))
+            .filter(pl.col("covered") >= _LEAST_COVERED, ~pl.col("shared"))
+        )
+        return places["name"].drop_nulls().sort().to_list()
+
     def cut(self, chosen: NDArray[np.bool_], name: str | None, notices: list[str]) -> tuple[Census, Areas]:
         """The areas of these polygons, and the census rows that cover them."""
         census, row_of, polygons = self.census, self.row_of, self.polygons

@@ -4,6 +4,7 @@ from epitown.models.community.r0.transmission import Transmission
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.spread import make_spread
 from epitown.models.community.state import Model
+from epitown.notices import doubtful
 from epitown.settings.where_people_meet import BySetting
 from epitown.world.world import World
 
@@ -20,9 +21,11 @@ def with_r0_in_reach(
             if getattr(scenario.disease, key) == plain or transmission.reaches_r0():
                 continue
             notices.append(
-                f"{world.name} is too small for an R0 of {disease.r0:g} with disease.{key}, even if every "
-                "contact transmits, so that was left out. A world that takes in the neighbours would be "
-                "truer."
+                doubtful(
+                    f"{world.name} is too small for an R0 of {disease.r0:g} with disease.{key}, even if "
+                    "every contact transmits, so that was left out. A world that takes in the neighbours "
+                    "would be truer."
+                )
             )
             scenario = scenario.model_copy(
                 update={"disease": scenario.disease.model_copy(update={key: plain})}

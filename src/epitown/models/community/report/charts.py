@@ -106,14 +106,11 @@ def census_fit(results: Results[CommunitySettings]) -> Figure | None:
 
 CHARTS = {
     **SHARED_CHARTS,
-    "weekly_cases": Chart(
-        weekly_cases, "Weekly cases", "By week of infection, in the runs with an outbreak."
-    ),
+    "weekly_cases": Chart(weekly_cases, "Weekly cases", "By week of infection, over all runs."),
     "stage_curves": Chart(
         stage_curves,
         "People in each stage",
-        f"At the end of each day, in the runs with an outbreak (at most {MOST_RUNS:,}; all runs if "
-        "none had one). People who were immune from the start are not shown.",
+        f"At the end of each day, over all runs (at most {MOST_RUNS:,}).",
     ),
     "ages": Chart(
         ages, "Ages", "Over all runs. The attack rate is cases over people of that age, immune or not."

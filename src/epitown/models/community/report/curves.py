@@ -1,4 +1,4 @@
-"""Charts over time, drawn from the runs that had an outbreak."""
+"""Charts over time."""
 
 import numpy as np
 import polars as pl
@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 
 from epitown.models.community.settings import CommunitySettings
 from epitown.reporting.curves import MOST_RUNS, draw_bands, runs_by_days
-from epitown.reporting.style import BLUE, FULL, GREEN, HALF, ORANGE, RED, Margins, count_axis, panels
+from epitown.reporting.style import BLUE, FULL, GREEN, HALF, ORANGE, RED, Margins, panels
 from epitown.results.results import Results
+from epitown.results.weekly import days_shown, runs_by_weeks
 from epitown.settings.disease import SUSCEPTIBLE
 
 _SHADE = "#ebe3c8"
@@ -26,7 +27,7 @@ def stage_curves(results: Results[CommunitySettings]) -> Figure | None:
     figure, axes = panels(
         FULL, 2.2 * rows + 0.5, rows, -(-len(colours) // rows), Margins(left=1.0, bottom=0.8, across=0.85)
     )
-    series, shown = _daily(results, results.series), _days_shown(results)
+    series, shown = results.series.filter(pl.col("run") < MOST_RUNS), days_shown([results])
     for ax, (stage, colour) in zip(axes, colours.items(), strict=False):
         draw_bands(ax, np.arange(shown), runs_by_days(series, stage)[:, :shown], colour)
         shade_equations(ax, series)
@@ -41,38 +42,13 @@ def stage_curves(results: Results[CommunitySettings]) -> Figure | None:
 def weekly_cases(results: Results[CommunitySettings]) -> Figure | None:
     if results.series is None:
         return None
-    series = _daily(results, results.series)
-    daily = runs_by_days(series, "new_cases", hold=False)
-    weekly = np.add.reduceat(daily, np.arange(0, daily.shape[1], 7), axis=1)[
-        :, : -(-_days_shown(results) // 7)
-    ]
-    weekly = weekly[:, : max(results.scenario.days // 7, 1)]  # a week cut short would look like a fall
-    figure, (ax,) = panels(HALF, 3.2, margins=Margins(left=0.95))
-    weeks = np.arange(1, weekly.shape[1] + 1)
-    low, high = np.quantile(weekly, [0.025, 0.975], axis=0)
-    ax.bar(weeks, high - low, bottom=low, color=RED, alpha=0.18, label="95% of runs")
-    ax.bar(weeks, weekly.mean(axis=0), width=0.5, color=RED, label="Mean")
-    shade_equations(ax, series, 7, 0.5)
-    ax.set(xlabel=f"Week from {results.scenario.start}", ylabel="New infections", ylim=(0, None))
-    count_axis(ax.xaxis)
-    count_axis(ax.yaxis)
-    ax.grid(axis="y")
+    weekly = runs_by_weeks(results, "new_cases", days_shown([results]))
+    figure, (ax,) = panels(HALF, 3.2, margins=Margins(left=0.95, top=0.55))
+    draw_bands(ax, np.arange(1, weekly.shape[1] + 1), weekly, RED)
+    shade_equations(ax, results.series.filter(pl.col("run") < MOST_RUNS), 7, 0.5)
+    ax.set(xlabel=f"Week from {results.scenario.start}", ylabel="New infections")
     figure.legend(loc="upper right", ncols=3, columnspacing=1)
     return figure
-
-
-def _runs_shown(results: Results[CommunitySettings]) -> pl.DataFrame:
-    outbreaks = results.runs.filter("outbreak")
-    return (results.runs if outbreaks.is_empty() else outbreaks).head(MOST_RUNS)
-
-
-def _days_shown(results: Results[CommunitySettings]) -> int:
-    """Until all but a few stragglers are over."""
-    return int(np.quantile(_runs_shown(results)["days"].to_numpy(), 0.99, method="higher"))
-
-
-def _daily(results: Results[CommunitySettings], series: pl.DataFrame) -> pl.DataFrame:
-    return series.filter(pl.col("run").is_in(_runs_shown(results)["run"].implode()))
 
 
 def shade_equations(ax: Axes, series: pl.DataFrame, days_a_unit: int = 1, origin: float = 0) -> None:

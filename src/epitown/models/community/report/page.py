@@ -9,7 +9,6 @@ from epitown.models.community.report.summary import ages_in_words
 from epitown.models.community.settings import CommunitySettings
 from epitown.reporting.worlds import fit_rows, world_line
 from epitown.results.results import Results
-from epitown.results.summary import chances_at_least
 
 TEMPLATE = Path(__file__).with_name("report.html")
 _MOST_TOWNS = 25
@@ -21,7 +20,6 @@ def page_context(results: Results[CommunitySettings]) -> dict[str, Any]:
     schools = results.sites.filter(pl.col("kind") != "home", pl.col("mean_cases") > 0)
     return {
         "results": results,
-        "chances": chances_at_least(results.runs, results.scenario.outbreak_sizes),
         "towns": towns.head(_MOST_TOWNS).to_dicts(),
         "schools": schools.sort("mean_cases", "place", descending=[True, False])
         .head(_MOST_SCHOOLS)

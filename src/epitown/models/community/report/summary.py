@@ -6,6 +6,7 @@ import polars as pl
 
 from epitown.models.community.settings import CommunitySettings
 from epitown.reporting import sentences
+from epitown.reporting.briefs import brief_of
 from epitown.reporting.numbers import amount, percent, rate
 from epitown.reporting.summary import Summary
 from epitown.results.results import Results
@@ -15,6 +16,10 @@ _KEPT_AWAY = "People whom a measure keeps away stay at home, and make no other c
 _NO_CLUSTERS = (
     "Each person's immunity is drawn on its own. Real families and schools that refuse vaccines cluster, "
     "which makes outbreaks larger; see immunity.clustering."
+)
+LIMITS = (
+    "A close community that refuses vaccines, and that the coverage figures miss, could have a far larger "
+    "outbreak.",
 )
 _METHODS = {
     "solve": "solved so that a typical case infects {r0:g} people where all are susceptible",
@@ -34,6 +39,7 @@ WHERE = sentences.WHERE | {
 def summarise(results: Results[CommunitySettings]) -> Summary:
     return Summary(
         sentences.title(results),
+        brief_of(results, ("weekly_cases",), LIMITS),
         sentences.set_up(results, sentences.start(results.scenario)),
         _findings(results),
         [],  # the page has a template of its own

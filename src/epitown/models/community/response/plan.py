@@ -13,6 +13,7 @@ from epitown.kernels import Array
 from epitown.models.community.response.records import MEASURE, Action, Contact, Per, Plan
 from epitown.models.community.selection import choose_people, named_areas, named_school
 from epitown.models.community.settings import CommunitySettings
+from epitown.notices import doubtful, misleading
 from epitown.settings import interventions as kinds
 from epitown.settings.outcomes import Detection
 from epitown.settings.values import STEPS_PER_DAY
@@ -50,7 +51,10 @@ def make_plan(world: World, scenario: CommunitySettings, course: Course, notices
         measure.when.threshold for measure in scenario.interventions
     ):
         notices.append(
-            "Triggers see every case on the day that symptoms start, which flatters them. Set [detection]."
+            doubtful(
+                "Triggers see every case on the day that symptoms start, which flatters them. Set "
+                "[detection]."
+            )
         )
     return Plan(
         measures,
@@ -162,7 +166,7 @@ def _cautions(
 ) -> list[str]:
     cautions = []
     if len(world.town_names) == 1 and measure.kind == "limit_travel":
-        cautions.append(f"{name} can have no effect, because {world.name} is one town.")
+        cautions.append(misleading(f"{name} can have no effect, because {world.name} is one town."))
     absent = {
         "travel": not scenario.movement.straight_line_trips,
         "gathering": all(each.kind != "gathering" for each in scenario.interventions),
@@ -177,10 +181,14 @@ def _cautions(
         ]
         cautions += [f"{name} does not raise contacts in these settings: {listed(fixed)}."] * bool(fixed)
     if isinstance(measure, kinds.ScaleContacts) and all(absent.get(setting) for setting in measure.settings):
-        cautions.append(f"{name} can have no effect, because this scenario has no contacts in its settings.")
+        cautions.append(
+            misleading(f"{name} can have no effect, because this scenario has no contacts in its settings.")
+        )
     if isinstance(measure, kinds.Vaccinate):
         if measure.post_exposure_effectiveness and not course.stages["latent"].any():
-            cautions.append(f"{name} cannot act after exposure, because the disease has no latent stage.")
+            cautions.append(
+                misleading(f"{name} cannot act after exposure, because the disease has no latent stage.")
+            )
         elif measure.post_exposure_effectiveness and (course.wanes or measure.waning_mean_days):
             cautions.append(
                 f"People whose infection {name} ends stay immune for the run, though other immunity wanes."
@@ -198,5 +206,7 @@ def _cautions(
         if DayKind.TERM not in day_kinds(
             first_day, min(days, scenario.days), scenario.calendar, world.about["country"]
         ):
-            cautions.append(f"{name} can have no effect, because schools are shut on those days anyway.")
+            cautions.append(
+                misleading(f"{name} can have no effect, because schools are shut on those days anyway.")
+            )
     return cautions

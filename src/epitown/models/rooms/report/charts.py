@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from epitown.models.rooms.report.floor_plan import floor_plan
 from epitown.models.rooms.report.summary import MEASURES, ROLES
 from epitown.models.rooms.settings import RoomsSettings
+from epitown.reporting.charts import CHARTS as SHARED_CHARTS
 from epitown.reporting.charts import outbreak_sizes
 from epitown.reporting.report import Chart
 from epitown.reporting.style import (
@@ -93,6 +94,7 @@ def infants(results: Results[RoomsSettings]) -> Figure:
 
 
 CHARTS = {
+    "size_classes": SHARED_CHARTS["size_classes"],
     "effectiveness": Chart(
         effectiveness,
         "What a study sees, and the truth",

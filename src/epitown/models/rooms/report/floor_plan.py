@@ -32,6 +32,9 @@ def _plan(rooms: pl.DataFrame) -> tuple[Figure, Axes]:
     )
     for setting, centre in spans.iter_rows():
         ax.annotate(_KINDS[setting], (centre, height), (0, 4), textcoords="offset points", ha="center")
+    if (last := rooms.row(-1, named=True))["setting"] == "daycare":  # a neighbourhood ends with a school
+        beside = (last["left"] + last["width"], last["height"] / 2)
+        ax.annotate("Shared room", beside, (4, 0), textcoords="offset points", va="center")
     ax.set(xlim=(-2, width + 2), ylim=(-2, height + 2), aspect="equal")
     ax.set_axis_off()
     return figure, ax

@@ -7,6 +7,7 @@ import polars as pl
 
 from epitown.models.rooms.settings import RoomsSettings
 from epitown.reporting import sentences
+from epitown.reporting.briefs import brief_of
 from epitown.reporting.numbers import amount, counted, percent
 from epitown.reporting.summary import Rows, Section, Summary, with_interval
 from epitown.results.results import Results
@@ -35,8 +36,9 @@ def points(share: float) -> str:
 def summarise(results: Results[RoomsSettings]) -> Summary:
     return Summary(
         sentences.title(results),
+        brief_of(results, ("onsets",), [CAUTION]),
         sentences.set_up(results, start(results.scenario), with_immunity=False),
-        [*_findings(results), *sentences.response_findings(results), ("Caution", CAUTION)],
+        [*_findings(results), *sentences.response_findings(results)],
         [
             Section(
                 "Vaccine effectiveness",
@@ -54,13 +56,13 @@ def summarise(results: Results[RoomsSettings]) -> Summary:
                 "Infants with fewer than three doses",
                 _infant_rows(results.extra["infants"]),
                 "Those under one year at the start, and what befalls them before their third scheduled dose. "
-                "Each run is played both ways, on the same luck. With carriers off, a vaccine that holds "
-                "leaves the child open to the next challenge, so more may fall ill.",
+                "Each run is played both ways, on common random numbers. With carriers off, a vaccine that "
+                "holds leaves the child open to the next challenge, so more may fall ill.",
                 ("infants",),
             ),
             Section(
                 "When and where",
-                aside=f"These runs used --keep {results.summary['keep']}, so some figures are missing."
+                aside=f"These runs kept only the {results.summary['keep']}, so some figures are missing."
                 * (results.cases is None),
                 charts=("onsets", "floor_plan", "outbreak_sizes"),
             ),

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from epitown.models.vector.report.summary import FORMS
 from epitown.models.vector.settings import VectorSettings
+from epitown.reporting.charts import CHARTS as SHARED_CHARTS
 from epitown.reporting.charts import outbreak_sizes
 from epitown.reporting.curves import MOST_RUNS, draw_bands, runs_by_days
 from epitown.reporting.report import Chart
@@ -144,6 +145,7 @@ def severity(results: Results[VectorSettings]) -> Figure | None:
 
 
 CHARTS = {
+    "size_classes": SHARED_CHARTS["size_classes"],
     "incidence": Chart(
         incidence,
         "Weekly incidence",

@@ -7,7 +7,8 @@ import polars as pl
 from epitown.engine.seasons import DAYS_PER_YEAR
 from epitown.models.vector.settings import VectorSettings
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent, rate
+from epitown.reporting.briefs import brief_of
+from epitown.reporting.numbers import amount, counted, long_date, percent, rate
 from epitown.reporting.summary import Rows, Section, Summary, with_interval
 from epitown.results.results import Results
 
@@ -22,22 +23,24 @@ def summarise(results: Results[VectorSettings]) -> Summary:
     kept = results.summary["keep"]
     return Summary(
         sentences.title(results),
+        brief_of(results, ("incidence",), [CAUTION]),
         sentences.set_up(results, start(results.scenario)),
         [
             *_findings(results),
             *sentences.response_findings(results),
             ("Spread", _spread(results)),
-            ("Caution", CAUTION),
         ],
         [
             Section(
                 "Through the seasons",
-                aside="These runs used --keep summary, so there are no curves." * (kept == "summary"),
+                aside="These runs kept only the summary, so there are no curves." * (kept == "summary"),
                 charts=("incidence", "prevalence", "mosquitoes", "serotypes"),
             ),
             Section("Whom, and how badly", charts=("ages", "severity", "outbreak_sizes")),
             Section(
-                "Infections by age and sex", _age_rows(results.extra["ages"], results.scenario), brief=False
+                "Infections by age and sex",
+                _age_rows(results.extra["ages"], results.scenario),
+                in_terminal=False,
             ),
         ],
         assumptions(results, bool(results.scenario.interventions)),
@@ -100,9 +103,7 @@ def _findings(results: Results[VectorSettings]) -> list[tuple[str, str]]:
         )
         date = results.scenario.start + datetime.timedelta(weeks=week - 1)
         later = f", and reported cases in week {reported}" * bool(reported)
-        found.append(
-            ("Peak", f"Infections typically peak in week {week}, from {date.day} {date:%B %Y}{later}.")
-        )
+        found.append(("Peak", f"Infections typically peak in week {week}, from {long_date(date)}{later}."))
     left = summary["unfinished_runs"] / summary["runs"]
     return [
         *found,

@@ -1,0 +1,117 @@
+"""The parts of a brief that any model's runs and any study share."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epitown.reporting.measures import describe_reporting, describe_response
+from epitown.reporting.numbers import amount, counted, joined, percent
+from epitown.reporting.sentences import school_name
+from epitown.reporting.summary import Brief
+from epitown.results.results import Results
+from epitown.settings.common import CommonSettings
+from epitown.world.world import NATIONAL_AVERAGES
+
+ASSUMED = "How well each measure works is assumed, as stated here. Check those figures against your own."
+_KNOWN = "The parameters are taken as known, so the true uncertainty is wider than these ranges."
+_NEARLY_ALWAYS = 0.95
+
+
+def is_always_large(results: Results) -> bool:
+    """As where a disease is endemic. The chance of each size then says nothing."""
+    return bool(
+        (results.runs["cases"].to_numpy() >= max(results.scenario.outbreak_sizes)).mean() >= _NEARLY_ALWAYS
+    )
+
+
+def limits(scenario: CommonSettings, world: Mapping[str, Any] | None, own: Sequence[str] = ()) -> list[str]:
+    """`own` are those of a model or a study."""
+    said = world["assumptions"] if world else []
+    of_the_place = [line for line in said if line.startswith(NATIONAL_AVERAGES)]
+    if world and world["made_up"] and world.get("crs"):
+        of_the_place = said[:1]
+    return [
+        *of_the_place,
+        *own,
+        *[ASSUMED] * bool(scenario.interventions),
+        *[_KNOWN] * (not scenario.uncertainty.is_drawn),
+    ]
+
+
+def response_of(scenario: CommonSettings) -> dict[str, list[str]]:
+    if not scenario.interventions:
+        return {"No response": describe_response(scenario)}
+    return {"The response": describe_response(scenario) + reporting_of([scenario])}
+
+
+def reporting_of(scenarios: Sequence[CommonSettings]) -> list[str]:
+    """Of the first, where some measure waits for reports."""
+    waits = any(each.when.threshold for scenario in scenarios for each in scenario.interventions)
+    return [describe_reporting(scenarios[0])] * waits
+
+
+def brief_of(results: Results, charts: tuple[str, ...], own_limits: Sequence[str] = ()) -> Brief:
+    """`charts` are the model's best, which give way to the sizes of outbreaks where those vary."""
+    scenario, world = results.scenario, results.summary["world"]
+    disease, place = scenario.disease.name, world["name"]
+    if is_always_large(results):
+        question = f"How much {disease} should we expect in {place}?"
+    else:
+        question = (
+            f"If {disease} reaches {where_it_starts(scenario, world)}, how large could the outbreak be?"
+        )
+        charts = ("size_classes",)
+    return Brief(
+        question,
+        _answer(results),
+        (*charts, "outbreak_sizes"),
+        response_of(scenario),
+        limits(scenario, world, own_limits),
+    )
+
+
+def chance_in_words(share: float, runs: int) -> str:
+    """Runs cannot show that something is impossible, or certain."""
+    if share in (0, 1):
+        return f"under {percent(min(3 / runs, 1))}" if share == 0 else f"over {percent(max(1 - 3 / runs, 0))}"
+    return percent(share)
+
+
+def _answer(results: Results) -> str:
+    scenario, cases = results.scenario, results.runs["cases"].to_numpy()
+    lead = "With the response below" if scenario.interventions else "With no response"
+    low, median, high = np.quantile(cases, [0.025, 0.5, 0.975], method="nearest")
+    admissions = results.summary.get("outcomes", {}).get("hospital_admissions")
+    burden = f" On average {amount(admissions)} people are admitted to hospital." if admissions else ""
+    if is_always_large(results):
+        return (
+            f"{lead}, expect about {median:,} infections in {counted(scenario.days, 'day')}; 95% of runs "
+            f"have {low:,} to {high:,}.{burden}"
+        )
+    first, *others = (
+        (size, chance_in_words((cases >= size).mean(), len(cases))) for size in scenario.outbreak_sizes
+    )
+    chances = [
+        f"{first[1]} for {first[0]:,} or more cases",
+        *(f"{share} for {size:,} or more" for size, share in others),
+    ]
+    return (
+        f"{lead}, the chance is {joined(chances)}. Half of all runs end with at most "
+        f"{counted(int(median), 'case')}, and one in 40 has {high:,} or more.{burden}"
+    )
+
+
+def size_classes(results: Results) -> tuple[list[str], NDArray[np.float64]]:
+    """Their labels, and the share of runs in each."""
+    sizes, cases = results.scenario.outbreak_sizes, results.runs["cases"].to_numpy()
+    between = (f"{low:,} to {high - 1:,}" for low, high in pairwise(sizes))
+    labels = [f"Under {sizes[0]:,} cases", *between, f"{sizes[-1]:,} or more"]
+    return labels, np.bincount(np.searchsorted(sizes, cases, "right"), minlength=len(labels)) / len(cases)
+
+
+def where_it_starts(scenario: CommonSettings, world: Mapping[str, Any]) -> str:
+    school, place = scenario.index.school, str(world["name"])
+    return place if school in (None, place) else f"{school_name(school)} in {place}"

@@ -1,0 +1,101 @@
+"""A comparison's first page."""
+
+from typing import Any
+
+from epitown.reporting.briefs import (
+    ASSUMED,
+    chance_in_words,
+    is_always_large,
+    limits,
+    reporting_of,
+    where_it_starts,
+)
+from epitown.reporting.measures import describe_response
+from epitown.reporting.numbers import amount, capitalised, joined, money
+from epitown.reporting.summary import Brief, Rows, with_interval
+from epitown.results.summary import size_of, sizeable
+from epitown.scenario.registry import model_of
+from epitown.studies.compare.comparison import Comparison, judged_by
+from epitown.studies.compare.differences import describe_arm
+
+_BURDENS = {"hospital_admissions": "Admissions", "doses": "Doses", "school_days_lost": "School days lost"}
+
+
+def comparison_brief(comparison: Comparison) -> Brief:
+    (first, base), *others = ((name, arm.scenario) for name, arm in comparison.arms.items())
+    world, scenarios = comparison.base.summary["world"], [base, *(arm for _, arm in others)]
+    options = {f"{first} (the baseline)": describe_response(base)}
+    options |= {name: describe_arm(arm, base) for name, arm in others}
+    if reporting := reporting_of(scenarios) * (not model_of(base).always_reports):
+        options["In every option"] = reporting
+    own = [ASSUMED] * any(each.interventions for each in scenarios) + [*model_of(base).limits]
+    disease, place = base.disease.name, where_it_starts(base, world)
+    is_large = is_always_large(comparison.base)
+    return Brief(
+        f"Which option does most against {disease} in {world['name']}?"
+        if is_large
+        else f"If {disease} reaches {place}, how large could the outbreak be, and which option does most?",
+        _answer(comparison),
+        ("averted" if is_large else "size_classes",),
+        options,
+        limits(base, world, own),
+        _rows(comparison),
+    )
+
+
+def _chance(comparison: Comparison, arm: str) -> tuple[int, str]:
+    size = size_of(sizeable(comparison.base.scenario.outbreak_sizes)) or 0
+    cases = comparison.arms[arm].runs["cases"].to_numpy()
+    return size, chance_in_words((cases >= size).mean(), len(cases))
+
+
+def _answer(comparison: Comparison) -> str:
+    endpoint, (base, *others) = judged_by(comparison), comparison.table.to_dicts()
+    best, size = min(others, key=lambda arm: arm[endpoint.mean]), _chance(comparison, base["arm"])[0]
+
+    def outlook(arm: dict[str, Any]) -> str:
+        mean = f"{amount(arm[endpoint.mean])} {endpoint.many} on average"
+        if is_always_large(comparison.base):
+            return f"there are {mean}"
+        return f"the chance of {size:,} or more cases is {_chance(comparison, arm['arm'])[1]}, with {mean}"
+
+    opening = f"With '{base['arm']}', {outlook(base)}."
+    if (best[f"{endpoint.averted}_low"] or 0) <= 0:
+        none = "No option does" if len(others) > 1 else f"'{best['arm']}' does not do"
+        worse = [arm for arm in others if (arm[f"{endpoint.averted}_high"] or 0) < 0]
+        return f"{opening} {none} clearly better." + "".join(
+            f" Under '{arm['arm']}' it is worse: {outlook(arm)}." for arm in worse[:1]
+        )
+    rivals = {
+        arm for each in comparison.summary["doubts"] if best["arm"] in each["arms"] for arm in each["arms"]
+    }
+    close = joined([f"'{arm}'" for arm in comparison.arms if arm in rivals - {best["arm"]}], "or")
+    return (
+        f"{opening} '{best['arm']}' does {'most' if len(others) > 1 else 'better'}: {outlook(best)}."
+        + f" These runs are too few to tell it from {close}." * bool(close)
+    )
+
+
+def _rows(comparison: Comparison) -> Rows:
+    table, endpoint = comparison.table, judged_by(comparison)
+    arms, currency = table.to_dicts(), comparison.base.scenario.costs.currency
+    columns = [["Option", *table["arm"]]]
+    if not is_always_large(comparison.base):
+        chances = [_chance(comparison, arm) for arm in comparison.arms]
+        columns.append([f"Chance of {chances[0][0]:,}+ cases", *(chance for _, chance in chances)])
+    columns += [
+        [f"Mean {endpoint.many}", *map(amount, table[endpoint.mean])],
+        [
+            capitalised(f"{endpoint.many} averted (95% interval)"),
+            "-",
+            *(with_interval(arm, endpoint.averted) for arm in arms[1:]),
+        ],
+        *(
+            [label, *map(amount, table[name])]
+            for name, label in _BURDENS.items()
+            if name in table and table[name].sum()
+        ),
+    ]
+    if "extra_cost" in table:
+        columns.append(["Cost", *(money(cost, currency) for cost in table["cost"])])
+    return [list(row) for row in zip(*columns, strict=True)]
