@@ -149,8 +149,11 @@ class ModelDefinition(ABC, Generic[Own]):
 
     # Reporting it.
 
-    limits: tuple[str, ...] = ()  # what could change a decision, for every brief
     where: Mapping[str, str] = MappingProxyType(sentences.WHERE)  # each setting of infection, in words
+
+    def limits(self, scenario: Own, /) -> list[str]:
+        """Those of the model that could change a decision, for every brief."""
+        return []
 
     def describe_start(self, scenario: Own, /) -> str:
         return sentences.start(scenario)
@@ -161,7 +164,7 @@ class ModelDefinition(ABC, Generic[Own]):
     def summarise(self, results: Results[Own], /) -> Summary:
         return Summary(
             sentences.title(results),
-            brief_of(results, (), self.limits),
+            brief_of(results, (), self.limits(results.scenario)),
             sentences.set_up(results, self.describe_start(results.scenario)),
             sentences.chance_and_size(results) + sentences.response_findings(results),
             [Section("Charts", charts=tuple(self.charts()))],

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from epitown.reporting.measures import describe_reporting, describe_response
-from epitown.reporting.numbers import amount, counted, joined, percent
+from epitown.reporting.numbers import amount, counted, joined, percent, roughly
 from epitown.reporting.sentences import school_name
 from epitown.reporting.summary import Brief
 from epitown.results.results import Results
@@ -50,7 +50,7 @@ def response_of(scenario: CommonSettings) -> dict[str, list[str]]:
 def reporting_of(scenarios: Sequence[CommonSettings]) -> list[str]:
     """Of the first, where some measure waits for reports."""
     waits = any(each.when.threshold for scenario in scenarios for each in scenario.interventions)
-    return [describe_reporting(scenarios[0])] * waits
+    return [describe_reporting(scenarios[0])] * (waits and "detection" not in scenarios[0].unused_keys())
 
 
 def brief_of(results: Results, charts: tuple[str, ...], own_limits: Sequence[str] = ()) -> Brief:
@@ -88,8 +88,8 @@ def _answer(results: Results) -> str:
     burden = f" On average {amount(admissions)} people are admitted to hospital." if admissions else ""
     if is_always_large(results):
         return (
-            f"{lead}, expect about {median:,} infections in {counted(scenario.days, 'day')}; 95% of runs "
-            f"have {low:,} to {high:,}.{burden}"
+            f"{lead}, expect about {roughly(median)} infections in {counted(scenario.days, 'day')}; 95% of "
+            f"runs have {roughly(low)} to {roughly(high)}.{burden}"
         )
     first, *others = (
         (size, chance_in_words((cases >= size).mean(), len(cases))) for size in scenario.outbreak_sizes
@@ -100,7 +100,7 @@ def _answer(results: Results) -> str:
     ]
     return (
         f"{lead}, the chance is {joined(chances)}. Half of all runs end with at most "
-        f"{counted(int(median), 'case')}, and one in 40 has {high:,} or more.{burden}"
+        f"{counted(int(median), 'case')}, and one in 40 has {roughly(high)} or more.{burden}"
     )
 
 

@@ -21,7 +21,7 @@ def describe_measure(measure: Measure) -> str:
 
 def describe_response(scenario: CommonSettings) -> list[str]:
     measures = list(map(describe_measure, scenario.interventions))
-    return measures or ["Nobody is isolated, quarantined or vaccinated, and nothing else is done."]
+    return measures or ["There is no intervention: nobody is isolated, quarantined or given an extra dose."]
 
 
 def describe_reporting(scenario: CommonSettings) -> str:

@@ -51,3 +51,8 @@ def joined(words: Sequence[str], last: str = "and") -> str:
 def capitalised(text: str) -> str:
     """The rest keeps its case."""
     return text[:1].upper() + text[1:]
+
+
+def roughly(count: float) -> str:
+    """To three digits, since more would claim too much."""
+    return f"{float(f'{count:.3g}'):,.0f}"

@@ -104,7 +104,7 @@ def study_brief(
     rows: Rows | None = None,
 ) -> Brief:
     scenario = study.scenario
-    own = [*own_limits, *model_of(scenario).limits]
+    own = [*own_limits, *model_of(scenario).limits(scenario)]
     return Brief(
         question,
         answer,

@@ -51,7 +51,6 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
     r0_figures = MappingProxyType({"measured_r0": "R0, as measured"})
     sweep_columns = MappingProxyType({"measured_r0": "Measured R0", "re": "Re", "mean_reported": "Reported"})
     where = summary.WHERE
-    limits = summary.LIMITS
 
     check = staticmethod(rules.check)
     unused_keys = staticmethod(rules.unused_keys)
@@ -61,6 +60,7 @@ class CommunityModel(ModelDefinition[CommunitySettings]):
     keeps_transmission = staticmethod(fixed_transmission.keeps_transmission)
     with_fixed_transmission = staticmethod(fixed_transmission.with_fixed_transmission)
     pairing_notice = staticmethod(fixed_transmission.pairing_notice)
+    limits = staticmethod(summary.limits)
     assumptions = staticmethod(summary.assumptions)
     summarise = staticmethod(summary.summarise)
 

@@ -23,13 +23,13 @@ class RoomsModel(ModelDefinition[RoomsSettings]):
     always_reports = True
     sweep_columns = MappingProxyType({"mean_reported": "Reported"})
     large_tables = ("challenges",)
-    limits = (summary.CAUTION,)
     where = summary.WHERE
 
     check = staticmethod(rules.check)
     unused_keys = staticmethod(rules.unused_keys)
     main_ranges = staticmethod(rules.main_ranges)
     describe_start = staticmethod(summary.start)
+    limits = staticmethod(summary.limits)
     assumptions = staticmethod(summary.assumptions)
     summarise = staticmethod(summary.summarise)
 

@@ -52,12 +52,12 @@ class VectorModel(ModelDefinition[VectorSettings]):
     )
     not_outcomes = ("reported_peak_week",)
     large_tables = ("mosquitoes",)
-    limits = (summary.CAUTION,)
 
     check = staticmethod(rules.check)
     unused_keys = staticmethod(rules.unused_keys)
     main_ranges = staticmethod(rules.main_ranges)
     describe_start = staticmethod(summary.start)
+    limits = staticmethod(summary.limits)
     assumptions = staticmethod(summary.assumptions)
     summarise = staticmethod(summary.summarise)
     trace = staticmethod(trace_through_mosquitoes)

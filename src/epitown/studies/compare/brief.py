@@ -10,8 +10,8 @@ from epitown.reporting.briefs import (
     reporting_of,
     where_it_starts,
 )
-from epitown.reporting.measures import describe_response
-from epitown.reporting.numbers import amount, capitalised, joined, money
+from epitown.reporting.measures import describe_reporting, describe_response
+from epitown.reporting.numbers import amount, capitalised, joined
 from epitown.reporting.summary import Brief, Rows, with_interval
 from epitown.results.summary import size_of, sizeable
 from epitown.scenario.registry import model_of
@@ -26,9 +26,14 @@ def comparison_brief(comparison: Comparison) -> Brief:
     world, scenarios = comparison.base.summary["world"], [base, *(arm for _, arm in others)]
     options = {f"{first} (the baseline)": describe_response(base)}
     options |= {name: describe_arm(arm, base) for name, arm in others}
-    if reporting := reporting_of(scenarios) * (not model_of(base).always_reports):
+    for lines, arm in zip(options.values(), scenarios, strict=True):
+        lines[:0] = [arm.description.rstrip(".") + "."] * (arm.description not in ("", base.description))
+    if len({arm.detection for arm in scenarios}) > 1:
+        for lines, arm in zip(options.values(), scenarios, strict=True):
+            lines.append(describe_reporting(arm))
+    elif reporting := reporting_of(scenarios):
         options["In every option"] = reporting
-    own = [ASSUMED] * any(each.interventions for each in scenarios) + [*model_of(base).limits]
+    own = [ASSUMED] * any(each.interventions for each in scenarios) + model_of(base).limits(base)
     disease, place = base.disease.name, where_it_starts(base, world)
     is_large = is_always_large(comparison.base)
     return Brief(
@@ -97,5 +102,5 @@ def _rows(comparison: Comparison) -> Rows:
         ),
     ]
     if "extra_cost" in table:
-        columns.append(["Cost", *(money(cost, currency) for cost in table["cost"])])
+        columns.append([f"Cost, {currency}" if currency else "Cost", *map(amount, table["cost"])])
     return [list(row) for row in zip(*columns, strict=True)]

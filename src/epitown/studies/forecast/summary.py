@@ -80,7 +80,8 @@ def _brief(study: Study) -> Brief:
         f"{chance_in_words(last['chance_over'], summary['runs'])}."
     )
     described = {
-        f"{name} (added from tomorrow)": summary.get("measures", {}).get(name) or [text]
+        f"{name} (added from tomorrow)": [text.rstrip(".") + "."] * bool(text)
+        + summary.get("measures", {}).get(name, [])
         for name, text in summary["descriptions"].items()
     }
     now = describe_response(scenario) if scenario.interventions else [_NO_RESPONSE]
@@ -187,15 +188,14 @@ def _options(study: Study) -> Section:
         ]
         for number, row in enumerate(table.iter_rows(named=True))
     ]
-    described = "".join(
-        f"{name}: {text.rstrip('.')}. " for name, text in study.summary["descriptions"].items() if text
-    )
     return Section(
         "The options",
         rows,
-        f"{described}Each acts from tomorrow, on the same runs as going on as now. Figures are the "
+        f"Each acts from tomorrow, on the same runs as going on as now. Figures are the "
         f"simulation's own means, from tomorrow to {long_date(study.summary['last_day'])}, and brackets hold "
-        "a 95% interval of the mean.",
+        "a 95% interval of the mean."
+        + " Admissions include unreported cases."
+        * ("hospital_admissions" in costs),
     )
 
 

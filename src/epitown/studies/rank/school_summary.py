@@ -7,7 +7,7 @@ from epitown.reporting.numbers import amount, counted, long_date, percent
 from epitown.reporting.summary import CHANCE_ALONE, Rows, Section, Summary, shown, with_interval
 from epitown.results.summary import chance_column
 from epitown.studies.rank.measures import measure_name
-from epitown.studies.rank.summary import IN_BRIEF, MOST_ROWS, first_places, ranking_brief
+from epitown.studies.rank.summary import MOST_ROWS, first_places, ranking_brief
 from epitown.studies.study import Study
 
 _CAMPAIGNS = 10
@@ -24,9 +24,7 @@ def summarise_schools(study: Study) -> Summary:
     return Summary(
         f"{sentences.heading(scenario, world)}: {counted(table.height, 'school')}, by "
         f"{measure_name(measure)}",
-        ranking_brief(
-            study, "school", [doses], _school_rows(table.head(IN_BRIEF), scenario.outbreak_sizes, measure)
-        ),
+        ranking_brief(study, "school", [doses]),
         f"Each school has {counted(summary['runs'], 'run')}, with {response}, from one infectious pupil on "
         f"{long_date(scenario.start)}. Cases anywhere in {world['name']} count. So these are "
         "risks once the disease has arrived, and not of its arriving.",

@@ -23,7 +23,7 @@ from epitown.studies.rank.traits import TRAITS
 from epitown.studies.study import Study, main_chance, study_brief
 from epitown.world.towns import PLURALS
 
-MOST_ROWS, IN_BRIEF = 50, 5
+MOST_ROWS = 50
 _SAME_R0 = (
     "Every {} has the same R0, so one with more contacts gets a lower transmission probability. To give "
     "them all the same one instead, set disease.transmission_probability."
@@ -49,7 +49,7 @@ def summarise(study: Study) -> Summary:
         )
     return Summary(
         f"{sentences.heading(study.scenario, {}, place)}, by {measure_name(measure)}",
-        ranking_brief(study, kind, [], _town_rows(table.head(IN_BRIEF), kind, measure, main_chance(study))),
+        ranking_brief(study, kind, []),
         f"{summary['people']:,} people. Each {kind} has {counted(summary['runs'], 'run')}, which start "
         f"{model_of(study.scenario).describe_start(study.scenario)}. So these are risks once the disease "
         "has arrived, and not of its arriving.",
@@ -86,7 +86,7 @@ def summarise(study: Study) -> Summary:
     )
 
 
-def ranking_brief(study: Study, kind: str, more: list[str], rows: Rows) -> Brief:
+def ranking_brief(study: Study, kind: str, more: list[str]) -> Brief:
     """`more` are further sentences of the answer."""
     measure, disease = study.summary["ranked_by"], study.scenario.disease.name
     gain = "would gain most from the response to" if is_of_a_response(measure) else "are most at risk from"
@@ -96,7 +96,6 @@ def ranking_brief(study: Study, kind: str, more: list[str], rows: Rows) -> Brief
         " ".join([first_places(study.table, kind, measure), *more]),
         ("map",),
         ["These are risks once the disease has arrived. They leave out how likely it is to arrive."],
-        rows,
     )
 
 

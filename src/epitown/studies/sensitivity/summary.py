@@ -1,7 +1,6 @@
 """A sensitivity analysis in words."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import polars as pl
@@ -89,7 +88,8 @@ def summarise(study: Study) -> Summary:
             study,
             "Which uncertain parameters matter most to the size of the outbreak?",
             " ".join(
-                _leader(study, name, partial(label_of, model=study.scenario.model)) for name in outcomes
+                _leader(study, name, lambda key: f"'{label_of(key, study.scenario.model)}'")
+                for name in outcomes
             ),
             ("indices",),
             [sentence for topic, sentence in findings if topic == "Runs"] + [_THESE_RANGES],

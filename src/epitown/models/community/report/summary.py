@@ -17,9 +17,9 @@ _NO_CLUSTERS = (
     "Each person's immunity is drawn on its own. Real families and schools that refuse vaccines cluster, "
     "which makes outbreaks larger; see immunity.clustering."
 )
-LIMITS = (
+_MISSED = (
     "A close community that refuses vaccines, and that the coverage figures miss, could have a far larger "
-    "outbreak.",
+    "outbreak."
 )
 _METHODS = {
     "solve": "solved so that a typical case infects {r0:g} people where all are susceptible",
@@ -39,13 +39,17 @@ WHERE = sentences.WHERE | {
 def summarise(results: Results[CommunitySettings]) -> Summary:
     return Summary(
         sentences.title(results),
-        brief_of(results, ("weekly_cases",), LIMITS),
+        brief_of(results, ("weekly_cases",), limits(results.scenario)),
         sentences.set_up(results, sentences.start(results.scenario)),
         _findings(results),
         [],  # the page has a template of its own
         assumptions(results, bool(results.scenario.interventions)),
         _warning(results.scenario),
     )
+
+
+def limits(scenario: CommunitySettings) -> list[str]:
+    return [_MISSED] * (scenario.immunity.mode in ("cohorts", "herd"))
 
 
 def _warning(scenario: CommunitySettings) -> str:

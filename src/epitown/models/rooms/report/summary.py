@@ -36,7 +36,7 @@ def points(share: float) -> str:
 def summarise(results: Results[RoomsSettings]) -> Summary:
     return Summary(
         sentences.title(results),
-        brief_of(results, ("onsets",), [CAUTION]),
+        brief_of(results, ("onsets",), limits(results.scenario)),
         sentences.set_up(results, start(results.scenario), with_immunity=False),
         [*_findings(results), *sentences.response_findings(results)],
         [
@@ -73,6 +73,10 @@ def summarise(results: Results[RoomsSettings]) -> Summary:
 
 def start(scenario: RoomsSettings) -> str:
     return sentences.start(scenario, [counted(scenario.index.cases, "ill child", "ill children")])
+
+
+def limits(scenario: RoomsSettings) -> list[str]:
+    return [CAUTION]
 
 
 def assumptions(results: Results[RoomsSettings], has_measures: bool) -> list[str]:

@@ -23,7 +23,7 @@ def summarise(results: Results[VectorSettings]) -> Summary:
     kept = results.summary["keep"]
     return Summary(
         sentences.title(results),
-        brief_of(results, ("incidence",), [CAUTION]),
+        brief_of(results, ("incidence",), limits(results.scenario)),
         sentences.set_up(results, start(results.scenario)),
         [
             *_findings(results),
@@ -53,6 +53,10 @@ def start(scenario: VectorSettings) -> str:
     if people is None:
         return sentences.start(scenario, first + sentences.index_cases(scenario))
     return sentences.start(scenario, first + [f"{rate(people)} of people infectious"] * bool(people))
+
+
+def limits(scenario: VectorSettings) -> list[str]:
+    return [CAUTION]
 
 
 def assumptions(results: Results[VectorSettings], has_measures: bool) -> list[str]:
