@@ -3,6 +3,7 @@
 import io
 import shlex
 import socket
+import tomllib
 import zipfile
 
 import numpy as np
@@ -19,7 +20,7 @@ from epitown.results.frames import Appearance
 from epitown.scenario.presets import preset_names
 from epitown.settings.interventions import KeepHome, When
 from epitown.studies.replay.frames import replay_run
-from tests.helpers import UNCLUSTERED, plain
+from tests.helpers import UNCLUSTERED, edit_csv, plain, write_towns
 from validation.browser import served
 
 WITH_LIMITS = ("measles-hybrid-2020",)  # equations cannot follow a case's contacts
@@ -217,3 +218,67 @@ def test_a_large_world_is_filmed_by_area(region, monkeypatch):
     run, source = replay_run(region, results, 0)
     (looks,) = source.frames(range(1)).looks
     assert list(region.areas["area"].filter(looks > 0)) == sorted(set(run.cases.filter(day=0)["area"]))
+
+
+def test_an_option_adds_to_the_baseline_and_has_the_reports_bands(client):
+    order = ORDER | {"preset": "measles-response", "response": False, "uncertainty": False}
+    closure = {"kind": "close", "name": "closure", "values": {"duration_days": "7"}}
+    options = [{"name": "Both", "response": True, "interventions": [closure]}]
+    job = finish(client, "runs", order=order, options=options)
+    files = zipfile.ZipFile(io.BytesIO(client.get(f"/api/jobs/{job['id']}/files/scenarios.zip").content))
+    base, both = (tomllib.loads(files.read(name).decode()) for name in ("0-no-response.toml", "1-both.toml"))
+    assert base["interventions"] == [] and [each["name"] for each in both["interventions"]][-2:] == [
+        "more vaccination",
+        "closure",
+    ]
+    curve = finish(client, "runs", order=ORDER)["result"]["curves"]["new_cases"]
+    results = epitown.run(runs=40, settings={"disease.transmission_probability": 0.1})
+    (ax,) = results.plot("weekly_cases").axes
+    drawn = [np.unique(band.get_paths()[0].vertices[:, 1]).tolist() for band in ax.collections]
+    assert drawn == [
+        sorted({*curve[low], *curve[high]}) for low, high in (("low", "high"), ("lower", "upper"))
+    ]
+
+
+@pytest.mark.parametrize(
+    ("option", "key", "named"),
+    [
+        ({"name": " "}, "options.1", "name of its own"),
+        ({"name": "a", "settings": {"index.cases": "x"}}, "options.1.index.cases", "not allowed"),
+        (
+            {"name": "a", "interventions": [{"kind": "close", "name": "shut"}]},
+            "options.1.interventions.1",
+            "when it ends",
+        ),
+    ],
+)
+def test_a_refused_option_is_named_in_the_forms_words(client, option, key, named):
+    error = finish(client, "runs", order=ORDER, options=[option])["error"]
+    assert error["key"] == key and named in error["message"]
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ('extend = "../other.toml"', "only one file"),
+        ('extend = "measles"\nimmunity.coverage_file = "../../../a.csv"', "outside the workspace"),
+        ('extend = "measles"\nimmunity.coverage_file = "a.csv"', "upload it in the form"),
+    ],
+)
+def test_an_uploaded_scenario_leads_to_no_other_file(client, text, named):
+    upload = client.put("/api/uploads", params={"name": "own.toml"}, data=text.encode()).json()["id"]
+    assert named in client.get("/api/forms", params={"preset": upload}).json()["error"]["message"]
+    assert named in finish(client, "runs", order={"preset": upload})["error"]["message"]
+
+
+def test_the_builder_offers_no_place_that_the_census_does_not_cover(client, tmp_path):
+    files = write_towns(tmp_path, ("Whole", "Part", "Part", "Part"))
+    edit_csv(files["census"], lambda rows: [rows.pop(), rows.pop()])
+    census, boundaries = (
+        client.put("/api/uploads", params={"name": files[role].name}, data=files[role].read_bytes()).json()[
+            "id"
+        ]
+        for role in ("census", "boundaries")
+    )
+    places = finish(client, "places", census=[census], boundaries=boundaries)["result"]["places"]
+    assert places == [{"kind": "town", "name": "Whole"}]

@@ -20,8 +20,20 @@ def world(files):
     return epitown.build(**files, schools=schools, output=folder / "world")
 
 
-def test_a_schools_chances_are_those_of_whole_runs_from_that_school(world, tmp_path):
-    sizes = {"outbreak_sizes": [3, 10, 20]}
+PROPHYLAXIS = {
+    "kind": "vaccinate",
+    "when": {"per": "case"},
+    "whom": {"contacts": ["household", "class"]},
+    "coverage": 0.5,
+    "post_exposure_window_days": 6,
+    "post_exposure_effectiveness": 0.8,
+}
+
+
+@pytest.mark.parametrize("measures", [[], [PROPHYLAXIS]], ids=["no response", "prophylaxis"])
+def test_a_schools_chances_are_those_of_whole_runs_from_that_school(world, tmp_path, measures):
+    """Runs are left off at the largest size, which infections that a dose ends must not count towards."""
+    sizes = {"outbreak_sizes": [3, 10, 20], "interventions": measures}
     table = epitown.rank(by="school", world=world, runs=200, settings=sizes, output=tmp_path).table
     assert table["school"][0] == "SOUTH EL"
     assert pl.read_parquet(tmp_path / "schools.parquet").equals(table)

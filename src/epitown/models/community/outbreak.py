@@ -7,7 +7,7 @@ import numpy as np
 from epitown.engine.agenda import clear, overflowed
 from epitown.engine.keyed import Key, Purpose, derive, run_key
 from epitown.engine.log import Setting
-from epitown.engine.stages import UNINFECTED
+from epitown.engine.stages import FIRST_STAGE, UNINFECTED, aborted_stage
 from epitown.kernels import Array
 from epitown.kernels.entry import kernel
 from epitown.kernels.pieces import called, inline
@@ -40,6 +40,7 @@ class Runs(NamedTuple):
     records: Array  # to fill in, one for each run
     days: Array  # to fill in too, unless it is empty
     most_cases: int = 0  # a run is left off on the day that it has so many, unless this is 0
+    has_prophylaxis: bool = False
 
 
 class Probe(NamedTuple):
@@ -135,7 +136,7 @@ def _play(model: Model, state: State, runs: Runs, first_case: int, series: Array
         if (
             not begin_day(state.evidence, model, state, day)
             or not (spreading or is_unfinished(state.response, day))
-            or 0 < runs.most_cases <= counted - first_case
+            or _has_enough_cases(model, state, runs, counted - first_case)
         ):
             break
         respond(state.response, model, state, day)
@@ -155,6 +156,16 @@ def _play(model: Model, state: State, runs: Runs, first_case: int, series: Array
                 _record_day(state, series[day], counters["logged"] - counted)
             length, counted = day + 1, counters["logged"]
     return length
+
+
+@inline
+def _has_enough_cases(model: Model, state: State, runs: Runs, infections: int) -> bool:
+    """An infection that prophylaxis has ended, or still could, is no case."""
+    if runs.has_prophylaxis:
+        infections -= state.in_stage[aborted_stage(model.course)]
+        for stage in range(FIRST_STAGE, len(model.course.stages)):
+            infections -= state.in_stage[stage] * model.course.stages[stage]["latent"]
+    return bool(0 < runs.most_cases <= infections)
 
 
 @inline

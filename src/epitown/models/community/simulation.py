@@ -212,9 +212,13 @@ class Runner:
     def _fill(self, first_run: int, records: Array) -> int:
         simulation = self._simulation
         first = (simulation.scenario.seed, first_run)
+        measures = simulation.scenario.interventions
+        has_prophylaxis = any(getattr(each, "post_exposure_effectiveness", 0) for each in measures)
         return simulate(
             simulation.model,
             self._state,
-            Runs(simulation.introductions, *first, records, self._days, simulation.most_cases),
+            Runs(
+                simulation.introductions, *first, records, self._days, simulation.most_cases, has_prophylaxis
+            ),
             NO_PROBE,
         )
