@@ -14,7 +14,7 @@ install: .venv/installed
 	touch $@
 
 demo: install
-	$(BIN)/epitown run
+	$(BIN)/epitown run measles-response
 
 kernels: install
 	$(BIN)/python -m tests.compile_kernels

@@ -8,7 +8,7 @@ from validation.pages import publish
 from validation.real_data import ROOT, THREE_TOWNS
 
 _MOVES = {
-    "Vaccine coverage": ["0.98", "0.95", "0.9", "0.85", "0.8", "1.05", "1"],
+    "Children vaccinated": ["98", "95", "88", "85", "80", "92", "90"],
     "R0": ["10", "11", "13", "14", "16", "18", "12.5"],
 }
 # Until the frame after the one that draws the result.
@@ -30,14 +30,16 @@ def main() -> None:
     with served(measure.WORK) as address, chromium() as browser:
         page, rows = browser.new_page(viewport={"width": 1400, "height": 980}), []
         with next_result(page):
-            page.goto(address)
+            page.goto(f"{address}#outbreak")
         with next_result(page):
-            page.select_option("#world", "rathnew")
+            page.select_option("#world", "world:rathnew")
+        with next_result(page):
+            page.get_by_role("textbox", name="First day").fill("2026-09-14")
         for label, values in _MOVES.items():
             seconds = [page.evaluate(_TIMED, [label, value]) for value in values]
             span = f"{min(values, key=float)} to {max(values, key=float)}"
             rows.append([f"{label}, {span}", f"{median(seconds):.2f} s", f"{max(seconds):.2f} s"])
         page.evaluate(_TIMED, ["R0", "12"])
-        page.evaluate(_TIMED, ["Vaccine coverage", "0.9"])
+        page.evaluate(_TIMED, ["Children vaccinated", "85"])
         page.screenshot(path=ROOT / "docs/figures/app.png")
     publish("performance.md", "app", ["Slider", "Median of seven moves", "Slowest"], rows)

@@ -12,7 +12,7 @@ from validation.real_data import ALL_TOWNS, ROOT
 _FIRST_RELEASE = "551364a"
 _MEASURE = 'interventions=[{kind="close",duration_days=7}]'
 _DRAWS = 'uncertainty.settings=[{key="disease.r0",low=12,high=18}]'
-_TUTORIAL = [
+_FIT = [
     *("calibrate", "influenza", "--observed", ROOT / "examples/calibration/made-up-influenza.csv"),
     *(
         "--set",
@@ -38,7 +38,7 @@ def _first_runs(tree: Path) -> float:
 
 
 def _fitted(tree: Path) -> float:
-    _seconds(tree, *_TUTORIAL)
+    _seconds(tree, *_FIT)
     return _seconds(tree, "run", f"waiting-calibrate-{tree.name}/scenario.toml")
 
 
@@ -50,7 +50,7 @@ def main() -> None:
         "The first `run` and the first with a measure, with nothing compiled": (1, _first_runs),
         "`run` after that: 1,000 runs and the report": (5, lambda tree: _seconds(tree, "run")),
         "`run` with 100 draws of R0": (3, lambda tree: _seconds(tree, "run", "--set", _DRAWS)),
-        "`run` of the tutorial's fitted influenza": (1, _fitted),
+        "`run` of the manual's fitted influenza": (1, _fitted),
         "`rank` of 867 towns, 200 runs each": (
             1,
             lambda tree: _seconds(tree, "rank", *measure.flags(ALL_TOWNS), "--runs", 200),

@@ -12,6 +12,7 @@ from epitown.scenario.schema import Scenario
 from epitown.studies.calibration.settings import Observation
 from epitown.world.readers.layout import Layout, SchoolColumns
 from epitown.world.settings import WorldSettings
+from validation import reference
 from validation.manual import PAGES, commands, try_serving
 from validation.real_data import ROOT
 
@@ -19,6 +20,7 @@ NAME_FILES = ("--census", "--boundaries", "--observed", "--world")
 FEWER = {
     **{command: ["--runs", "20"] for command in ("run", "compare", "sweep")},
     "sensitivity": ["--runs", "4", "--samples", "2"],
+    "forecast": ["--runs", "20"],
     "calibrate": ["--runs", "2", "--budget", "200"],
 }
 
@@ -84,3 +86,7 @@ def test_links_between_pages_lead_somewhere():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             path = page.parent / target if target else page
             assert path.exists() and (not anchor or anchor in anchors(path)), (page.name, target, anchor)
+
+
+def test_the_api_reference_is_current():
+    assert reference.PAGE.read_text("utf-8") == reference.text(), "run: python -m validation reference"

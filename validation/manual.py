@@ -1,4 +1,4 @@
-"""Every command and Python example in the docs, run as written."""
+"""Every command and Python example in the docs, run as written. The output that they show is renewed."""
 
 import os
 import re
@@ -9,6 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import requests
@@ -29,9 +32,15 @@ from validation.real_data import (
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+_BLOCK = re.compile(r"```sh\n(?P<commands>[^`]*)```(?:\n\n```text\n(?P<output>.*?)```)?", re.S)
+
+
 def commands(page: Path) -> list[list[str]]:
-    blocks = re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S)
-    lines = "".join(blocks).replace("\\\n", " ").splitlines()
+    return _commands_in("".join(each["commands"] for each in _BLOCK.finditer(page.read_text("utf-8"))))
+
+
+def _commands_in(block: str) -> list[list[str]]:
+    lines = block.replace("\\\n", " ").splitlines()
     return [
         words for line in lines if (words := shlex.split(line, comments=True))[:1] in (["epitown"], ["cd"])
     ]
@@ -61,7 +70,45 @@ def try_serving(*words: str) -> None:
         assert "Traceback" not in server.stderr.read()
 
 
-def main() -> None:
+def _printed(words: list[str]) -> str:
+    """As on a terminal, without the notes and assumptions that follow the answer."""
+    reading, writing = os.openpty()
+    parts = []
+    with subprocess.Popen(
+        [sys.executable, "-m", *words], stdout=writing, env=os.environ | {"COLUMNS": "110"}
+    ) as command:
+        os.close(writing)
+        with suppress(OSError):  # how a terminal says that it has closed
+            while part := os.read(reading, 65536):
+                parts.append(part)
+    os.close(reading)
+    assert command.returncode == 0, words
+    text = b"".join(parts).decode().replace("\r\n", "\n")
+    return re.sub(r"\n(Notes|Assumptions):\n(  .*\n)+", r"\n\1:\n  ...\n", text)
+
+
+def _run_block(block: re.Match[str], done: dict[tuple[str, ...], str]) -> str:
+    """The block again, with the output of its last command."""
+    output = ""
+    for words in _commands_in(block["commands"]):
+        began, key = time.perf_counter(), (os.fspath(Path.cwd()), *words)
+        if words[0] == "cd":
+            os.chdir(words[1])
+        elif words[1] == "serve":
+            try_serving(*words[1:])
+        elif not {"--scheduler", "us-acs"} & set(words):
+            output = done.get(key) or _printed(words)
+            if words[1] in ("rank", "calibrate", "sensitivity"):
+                done[key] = output
+        print(f"{time.perf_counter() - began:.0f} s: {shlex.join(words)}", flush=True)
+    return (
+        block[0]
+        if block["output"] is None
+        else f"{block[0][: block.start('output') - block.start()]}{output}```"
+    )
+
+
+def main(pages: Sequence[Path] = PAGES) -> None:
     """Downloads come from a mock on loopback, which serves the table of towns. The tests cover us-acs."""
     files = {
         path.name: path
@@ -81,22 +128,10 @@ def main() -> None:
         shutil.copytree(ROOT / "examples", Path(scratch, "examples"))
         for name, path in files.items():
             Path(scratch, name).symlink_to(path)
-        done = set()
-        for page in PAGES:
+        done: dict[tuple[str, ...], str] = {}
+        for page in pages:
             os.chdir(scratch)
-            for words in commands(page):
-                began = time.perf_counter()
-                if words[0] == "cd":
-                    os.chdir(words[1])
-                elif words[1] == "serve":
-                    try_serving(*words[1:])
-                elif (
-                    not {"--scheduler", "us-acs"} & set(words) and (os.fspath(Path.cwd()), *words) not in done
-                ):
-                    subprocess.run([sys.executable, "-m", *words], check=True, stdout=subprocess.DEVNULL)
-                    if words[1] in ("rank", "calibrate", "sensitivity"):
-                        done.add((os.fspath(Path.cwd()), *words))
-                print(f"{page.name}, {time.perf_counter() - began:.0f} s: {shlex.join(words)}", flush=True)
+            page.write_text(_BLOCK.sub(partial(_run_block, done=done), page.read_text("utf-8")), "utf-8")
             for program in programs(page):
                 subprocess.run(
                     [sys.executable, "-c", program], check=True, cwd=scratch, stdout=subprocess.DEVNULL

@@ -54,7 +54,7 @@ def test_named_options_stand_beside_the_baseline_and_the_downloads_repeat_them(p
 def test_a_bad_value_loses_nothing_and_a_measure_that_cannot_act_says_so(page):
     in_a_town(page)
     add_option(page, "Limit travel between towns")
-    expect(page.locator(".measure .note")).to_contain_text("Made-up Town is one town")
+    expect(page.locator(".measure > .note")).to_contain_text("Made-up Town is one town")
     add_option(page, "Vaccination campaign")
     enter(page, key := "options.3.interventions.1.coverage", 180)
     expect(page.locator(f"[data-key='{key}']").get_by_role("alert")).to_contain_text("from 0 to 100")
@@ -117,7 +117,7 @@ def test_charts_give_their_values_and_a_click_on_the_map_starts_at_that_school(p
     with next_result(page):
         canvas.click(position=dict(zip("xy", spot, strict=True)))
     expect(page.locator("#lead")).to_contain_text(f"student at school {school}")
-    expect(page.get_by_label("The first case")).to_have_value(f"#{school}")
+    expect(page.get_by_role("combobox", name="The first case")).to_have_value(f"#{school}")
 
 
 def test_two_options_are_replayed_side_by_side_and_never_under_a_new_title(page):

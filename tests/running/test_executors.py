@@ -17,15 +17,15 @@ from tests.helpers import assert_same_world
 
 @settings(derandomize=True, deadline=None)
 @given(st.lists(st.integers(1, 60), min_size=1, max_size=5), st.integers(1, 9), st.randoms())
-def test_every_run_is_done_once_however_batches_are_cut_short(sizes, workers, luck):
+def test_every_run_is_done_once_however_batches_are_cut_short(sizes, workers, rng):
     pending, under_way, done = PendingRuns([range(size) for size in sizes]), [], []
     while pending.runs or under_way:
         if pending.runs and len(under_way) < workers:
             under_way.append(pending.claim(workers, 1))
             continue
-        job, claimed = under_way.pop(luck.randrange(len(under_way)))
-        part = claimed[: luck.randint(1, len(claimed))]
-        pending.settle(job, claimed, part, luck.uniform(0, 3))
+        job, claimed = under_way.pop(rng.randrange(len(under_way)))
+        part = claimed[: rng.randint(1, len(claimed))]
+        pending.settle(job, claimed, part, rng.uniform(0, 3))
         done += [(job, run) for run in part]
     assert sorted(done) == [(job, run) for job, size in enumerate(sizes) for run in range(size)]
 

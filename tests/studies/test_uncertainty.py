@@ -110,8 +110,8 @@ def test_a_run_draws_its_settings_and_its_interval_counts_draws(village, tmp_pat
 def test_chance_is_taken_out_of_the_value_of_information(known):
     """The benefit of an arm is normal over the settings, where the value has a closed form."""
     rng, draw = np.random.default_rng(1), np.repeat(np.arange(20_000), 8)
-    setting, luck = rng.normal(size=20_000), rng.normal(100, 5, len(draw))
-    values = np.column_stack([luck, luck + 1 + 2 * setting[draw] + rng.normal(0, 8, len(draw))])
+    setting, variate = rng.normal(size=20_000), rng.normal(100, 5, len(draw))
+    values = np.column_stack([variate, variate + 1 + 2 * setting[draw] + rng.normal(0, 8, len(draw))])
     split = split_variance(values - values[:, :1], draw)
     assert (split.by_settings[1], split.by_chance[1]) == pytest.approx((4, 64), rel=0.06)
     (benefit,) = expected_excess([values], draw, (setting if known else rng.normal(size=20_000))[:, None])
@@ -166,7 +166,7 @@ def test_a_comparison_gives_acceptability_and_information_by_draw(village, tmp_p
     assert "Value of perfect information" in (tmp_path / "out/report.html").read_text("utf-8")
 
 
-def test_arms_share_each_draw_and_its_luck(village):
+def test_arms_share_each_draw_and_its_random_numbers(village):
     drawn, stated = scenario(doubt("disease.transmission_probability", 0.01, 0.1), draws=10), scenario()
     comparison = epitown.compare(stated, drawn, world=village, runs=40)
     one, other = comparison.arms.values()

@@ -57,10 +57,14 @@ def run(
 def compare(
     base: Annotated[str, Argument(help="The scenario to measure against.")],
     others: Annotated[list[str], Argument(help="The options to weigh.")],
+    name: Annotated[
+        list[str] | None,
+        Option("--name", metavar="NAME", help="What to call each, in order. By default, as its file."),
+    ] = None,
     **options: Any,
 ) -> None:
     """Run scenarios on common random numbers, and say which does best and at what cost."""
-    epitown.compare(base, *others, **options)
+    epitown.compare(base, *others, names=name or None, **options)
 
 
 @app.command()

@@ -25,9 +25,9 @@ def binomial(key: Key, trials: int, chance: float) -> int:
 def _binomial(key: Key, trials: int, chance: float) -> int:
     odds = chance / (1 - chance)
     if trials * chance < _LONGEST_SEARCH:
-        luck, mass, count = uniform(key, 0), math.exp(trials * math.log1p(-chance)), 0
-        while luck >= mass > 0 and count < trials:
-            luck -= mass
+        variate, mass, count = uniform(key, 0), math.exp(trials * math.log1p(-chance)), 0
+        while variate >= mass > 0 and count < trials:
+            variate -= mass
             count += 1
             mass *= odds * (trials - count + 1) / count
         return count

@@ -82,18 +82,18 @@ def trial_scale(chance: float) -> float:
 
 
 @inline
-def failures(luck: float, scale: float) -> int:
+def failures(variate: float, scale: float) -> int:
     """How many trials fail before one succeeds, so that those need no draw of their own."""
-    return int(min(-_exponential(luck) * scale, _NEVER))
+    return int(min(-_exponential(variate) * scale, _NEVER))
 
 
 @inline
-def _exponential(luck: float) -> float:
-    if luck >= 31 / 32:  # the tail bends too much
-        return -math.log(1 - luck)
-    point = np.uint32(luck * _POINTS)
+def _exponential(variate: float) -> float:
+    if variate >= 31 / 32:  # the tail bends too much
+        return -math.log(1 - variate)
+    point = np.uint32(variate * _POINTS)
     low, high = _EXPONENTIAL[point], _EXPONENTIAL[point + np.uint32(1)]
-    return float(low + (high - low) * (luck * _POINTS - point))
+    return float(low + (high - low) * (variate * _POINTS - point))
 
 
 @inline

@@ -128,8 +128,8 @@ def stage_length(course: Course, stage: int, key: Key) -> int:
 
 @inline
 def next_stage(course: Course, stage: int, key: Key) -> int:
-    luck, after = uniform(key, 1), 0
-    while luck >= course.branches[stage, after]:
+    variate, after = uniform(key, 1), 0
+    while variate >= course.branches[stage, after]:
         after += 1
     return after
 

@@ -49,7 +49,7 @@ class History(NamedTuple):
     onsets: Array  # the day of each observed case
     unreported: Array  # by day of onset, before `Past.imputed_until`
     factors: Array  # on transmission, by day
-    future: int  # the number of its luck after today
+    future: int  # the number of its random stream after today
     last_day: int  # on which it is left off
     counts_absence: bool  # from school and work, which is slow in a large outbreak
 

@@ -87,7 +87,7 @@ class Measure(Settings):
 
     @property
     def label(self) -> int:
-        """For its luck. Not its place in a list, so that adding a measure leaves the others' luck alone."""
+        """For its draws. Not its place in a list, so that adding a measure leaves the others alone."""
         later_keys = {"whom": {key for key in ("role", "coughing") if not getattr(self.whom, key)}}
         return zlib.crc32(self.model_dump_json(include={"kind", "when", "whom"}, exclude=later_keys).encode())
 

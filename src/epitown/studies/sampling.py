@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 def latin_hypercube(uncertainty: Uncertainty, count: int, seed: int) -> dict[str, Floats]:
     """Quantiles by key, one in each of `count` equal strata, and paired by a Gaussian copula."""
-    # A key's luck is its own, so that adding another changes nothing for it. Samples share theirs.
+    # Each key has its own stream, so that adding another changes nothing. Samples share theirs.
     labels = {each.key: "sample" if each.values else each.key for each in uncertainty.settings}
     rngs = [np.random.default_rng([seed, zlib.crc32(labels[key].encode())]) for key in uncertainty.keys]
     scores = np.linalg.cholesky(uncertainty.normal_correlations()) @ [rng.normal(size=count) for rng in rngs]

@@ -1,4 +1,4 @@
-"""Telling chance from doubt about the settings, where each draw of them has only so many runs.
+"""Telling chance from parameter uncertainty, where each draw of them has only so many runs.
 
 `values` is runs by columns, `draw` gives each run's draw, and `settings` is draws by keys.
 """

@@ -58,7 +58,7 @@ def build(
     Or make one from a plain table of `people`, and perhaps of their `households` and `places`.
     Or make up a school or a town of some `size`, from no files.
     Any table may be a Polars or pandas data frame.
-    Without `boundaries` a census gives people and households only. `settings` takes the keys of `--set`.
+    Without `boundaries` a census gives people and households only. `settings` takes the build settings.
     """
 
     if seed < 0:

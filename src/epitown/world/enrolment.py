@@ -86,7 +86,7 @@ def _fill(listed: pl.DataFrame, room: Ints, pupils: Pupils, commuting: Commuting
         choice = open_[choose_schools(own, listed[open_].with_columns(enrolment=room[open_]), commuting)]
         metres = np.linalg.norm(own.home - points[choice], axis=1)
         # By the last digits of the family's draw, so that siblings are taken or turned away together.
-        order = np.lexsort((metres * (own.family_luck * 1000 % 1), choice))
+        order = np.lexsort((metres * (own.family_draw * 1000 % 1), choice))
         order = order[metres[order] <= _FURTHEST_METRES]
         if not len(taken := order[rank_in_group(choice[order]) < room[choice[order]]]):
             break

@@ -91,12 +91,12 @@ def _move_in(row: Row, dwelling: int, role: Role, wish: Wish) -> int:
         total += _appeal(row, wish, age)
     if total == 0:
         return NOBODY
-    luck, chosen = random.random() * total, NOBODY
+    variate, chosen = random.random() * total, NOBODY
     for age in range(low, high + 1):
         appeal = _appeal(row, wish, age)
         if appeal > 0:
-            chosen, luck = age, luck - appeal
-            if luck < 0:
+            chosen, variate = age, variate - appeal
+            if variate < 0:
                 break
     men, women = row.waiting[0, chosen], row.waiting[1, chosen]
     sex = int(any_of(men + women) >= men) if wish.sex == ANY_SEX else wish.sex

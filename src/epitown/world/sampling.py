@@ -47,10 +47,10 @@ def tally(rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]) -> 
     return np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
 
 
-def choose_columns(weights: NDArray[Any], luck: Floats) -> Ints:
+def choose_columns(weights: NDArray[Any], variate: Floats) -> Ints:
     """A column for each row, by its weights and a uniform number."""
     running = np.cumsum(weights, axis=1)
-    passed: Ints = (running <= luck[:, None] * running[:, -1:]).sum(axis=1)
+    passed: Ints = (running <= variate[:, None] * running[:, -1:]).sum(axis=1)
     return passed.clip(max=weights.shape[1] - 1)
 
 

@@ -25,8 +25,8 @@ def send_to_school(
     people, settings = residents.people, planner.settings
     students = np.flatnonzero(residents.status == Status.STUDENT)
     age, home = people.age[students].astype(np.int64), people.dwelling[students]
-    family_luck = rng.random(len(residents.dwelling_area))
-    pupils = Pupils(residents.dwelling_area[home], residents.dwelling_point[home], family_luck[home])
+    family_draw = rng.random(len(residents.dwelling_area))
+    pupils = Pupils(residents.dwelling_area[home], residents.dwelling_point[home], family_draw[home])
     level = np.digitize(age, sorted([settings.primary_from_years, settings.secondary_from_years]))
     if settings.is_realistic:
         level[age >= settings.college_from_years] = _LEVELS.index(PlaceKind.COLLEGE)
@@ -76,7 +76,7 @@ def _by_enrolment(
     if settings.learn_at_home_chance and 2 * unlisted.sum() > is_child.sum():
         notices.append("Most children have no listed school, so none is taken to learn at home.")
     elif settings.learn_at_home_chance and unlisted.any():
-        at_home = unlisted & (pupils.family_luck * 10**6 % 1 < settings.learn_at_home_chance)
+        at_home = unlisted & (pupils.family_draw * 10**6 % 1 < settings.learn_at_home_chance)
         notices.append(
             f"{unlisted.sum():,} of the {is_child.sum():,} children of school age have no place in a listed "
             f"school, as those in private schools may not. {at_home.sum():,} of them learn at home "

@@ -33,7 +33,7 @@ _ADULT_CLASS_AGE = 19
 class Pupils(NamedTuple):
     area: Ints
     home: Floats
-    family_luck: Floats  # shared by siblings, so that they go to one school
+    family_draw: Floats  # shared by siblings, so that they go to one school
 
     def only(self, rows: NDArray[Any]) -> "Pupils":
         return Pupils(*(each[rows] for each in self))
@@ -146,7 +146,7 @@ def choose_schools(pupils: Pupils, schools: pl.DataFrame, commuting: Commuting |
         demand = applicants @ (1 / (options @ appeal))
         appeal = np.clip(capacity / np.maximum(demand, 1e-12), capacity * 1e-4, capacity * 1e4)
     school: Ints = choice[
-        np.arange(len(choice)), choose_columns(closeness * appeal[choice], pupils.family_luck)
+        np.arange(len(choice)), choose_columns(closeness * appeal[choice], pupils.family_draw)
     ]
     return school
 

@@ -13,7 +13,7 @@ SCHOOL_AGE = 5
 LAST_SCHOOL_AGE = 18
 RETIREMENT_AGE = 65
 _MINDED_LOG_ODDS = 1.0  # ours
-_RULE = 1000.0  # outweighs any luck, so only the census table can overrule it
+_RULE = 1000.0  # outweighs any draw, so only the census table can overrule it
 
 
 def status_counts(census: Census) -> Ints:

@@ -73,8 +73,8 @@ class Twin:
         stages = self.scenario.disease.stages
         self.infectiousness = np.array([s.infectiousness for s in stages] + [0, 0])
         self.symptomatic = np.array([s.symptomatic for s in stages] + [False, False])
-        luck = self.rng.random(self.shape) + (self.stage == -2)
-        index = luck <= np.sort(luck, axis=1)[:, [self.scenario.index.cases - 1]]
+        variate = self.rng.random(self.shape) + (self.stage == -2)
+        index = variate <= np.sort(variate, axis=1)[:, [self.scenario.index.cases - 1]]
         self.enter(index, np.argmax(self.infectiousness > 0), 0)
         for step in range(self.scenario.days * 12):
             self.progress(step)

@@ -129,19 +129,19 @@ def play(scenario, rng, weather=None):
         if in_force(repellent, day):
             lands = ~uses_repellent[host] | (rng.random(len(host)) < repellent.factor)
             biter, host = biter[lands], host[lands]
-        luck = rng.random(len(biter))
+        variate = rng.random(len(biter))
         catches = (
             (ready[biter] == np.inf)
             & (viraemia[0, host] <= day)
             & (day < viraemia[1, host])
             & (
-                luck
+                variate
                 < m.infection_probability * np.where(wolbachia[biter], release.factor if release else 1, 1)
             )
         )
         gives = (
             (ready[biter] <= 0)
-            & (luck < scenario.disease.transmission_probability)
+            & (variate < scenario.disease.transmission_probability)
             & ~had[host, carries[biter]]
         )
         gives &= (day >= infected[host] + scenario.serotypes.cross_protection_days) & ~(

@@ -39,7 +39,7 @@ export class Options {
   // Beside each measure that does nothing in this place, why. `idle` has that by name, for each arm.
   explainIdle(idle) {
     byId("arms").querySelectorAll(".arm").forEach((arm, at) => {
-      for (const measure of arm.querySelectorAll(".measure")) measure.querySelector(".note").textContent = idle[at]?.[measure.dataset.name] ?? "";
+      for (const measure of arm.querySelectorAll(".measure")) measure.querySelector(":scope > .note").textContent = idle[at]?.[measure.dataset.name] ?? "";
     });
   }
 

@@ -96,18 +96,18 @@ def _draw_itineraries(
 
 
 @kernel
-def _draw_moves(groups: Array, chance: float, luck: Array, itineraries: Array, moves: Array) -> None:
+def _draw_moves(groups: Array, chance: float, variate: Array, itineraries: Array, moves: Array) -> None:
     """Mark when each party moves on. Itineraries serve every run, so a group's patterns are spread evenly."""
     random.seed(1)
     start, stretch = (chance, 0.0), (1 / max(1 - chance, 1e-12), 1 / max(chance, 1e-12))
     for number, group in enumerate(groups):
         count = 0
-        # One point in each equal slice of the luck, read step by step like the digits of a number.
+        # One point in each equal slice of 0 to 1, read step by step like the digits of a number.
         for party in range(group["parties"]):
-            luck[party] = (party + random.random()) / group["parties"]
-        shuffle(luck[: group["parties"]])
+            variate[party] = (party + random.random()) / group["parties"]
+        shuffle(variate[: group["parties"]])
         for party in range(group["parties"]):
-            point, plan = luck[party], itineraries[group["first"] + party * group["party"]]
+            point, plan = variate[party], itineraries[group["first"] + party * group["party"]]
             for step in range(len(plan)):
                 moving = int(point < chance or chance == 1)
                 point, plan[step] = (point - start[moving]) * stretch[moving], moving

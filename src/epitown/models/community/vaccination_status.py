@@ -27,17 +27,17 @@ def is_immune(model: Model, state: State, person: int) -> bool:
     """Whether this run made them immune from its start."""
     if len(model.immune_chance) == 0:
         return False
-    luck = uniform(state.counters[0]["immunity_key"], person)
+    variate = uniform(state.counters[0]["immunity_key"], person)
     if len(model.uptake.weights):
-        return _is_immune_with_clustering(model, state, person, luck)
-    return bool(luck < model.immune_chance[person])
+        return _is_immune_with_clustering(model, state, person, variate)
+    return bool(variate < model.immune_chance[person])
 
 
 @called
-def _is_immune_with_clustering(model: Model, state: State, person: int, luck: float) -> bool:
+def _is_immune_with_clustering(model: Model, state: State, person: int, variate: float) -> bool:
     own = model.uptake.people[person]
     uptake, by_vaccine = _uptake(own), own["immune"] - own["natural"]
-    with_it, without = luck * uptake < by_vaccine, luck * (1 - uptake) < own["natural"]
+    with_it, without = variate * uptake < by_vaccine, variate * (1 - uptake) < own["natural"]
     return bool(with_it if with_it == without or _accepts(model, state, person, uptake) else without)
 
 
@@ -54,9 +54,9 @@ def passes_for_vaccinated(model: Model, state: State, person: int) -> bool:
     own, counters = model.uptake.people[person], state.counters[0]
     if len(model.uptake.weights):
         return _accepts(model, state, person, _uptake(own))
-    luck = uniform(counters["immunity_key"], person)
-    if luck < own["immune"]:
-        return bool(luck >= own["natural"])
+    variate = uniform(counters["immunity_key"], person)
+    if variate < own["immune"]:
+        return bool(variate >= own["natural"])
     return bool(uniform(derive(counters["run_key"], Purpose.FAILED_DOSE.value), person) < own["failure"])
 
 

@@ -120,16 +120,16 @@ def _cough(model: Model, state: State, source: int, minute: int) -> None:
 @inline
 def _challenge(model: Model, state: State, pair: tuple[int, int], when: tuple[int, int], key: Key) -> None:
     (source, person), (room, minute) = pair, when
-    theirs, health, luck = state.health[source], state.health[person], derive(key, person)
+    theirs, health, subkey = state.health[source], state.health[person], derive(key, person)
     facts = model.course.stages[theirs["stage"]]
     years = (state.people[person]["age_days"] + minute // MINUTES_PER_DAY) / DAYS_PER_YEAR
     unseen = theirs["carrier"] or not facts["symptomatic"]
-    if uniform(luck, 0) < years * model.awareness / 100 * (1 - model.unaware_of_carriers * unseen):
+    if uniform(subkey, 0) < years * model.awareness / 100 * (1 - model.unaware_of_carriers * unseen):
         return
     outcome = Outcome.ILL.value
-    if uniform(luck, 1) >= model.transmission * facts["infectiousness"]:
+    if uniform(subkey, 1) >= model.transmission * facts["infectiousness"]:
         outcome = Outcome.MISSED.value
-    elif uniform(luck, 2) < health["protection"]:
+    elif uniform(subkey, 2) < health["protection"]:
         outcome = Outcome.CARRIER.value if model.carriers else Outcome.RESISTED.value
     row = state.log[state.logged[0]]
     state.logged[0] += 1

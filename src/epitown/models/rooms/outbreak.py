@@ -93,12 +93,12 @@ class Outbreak:
         )
 
     def _draws_of_measures(self, people: int) -> list[MeasureDraws]:
-        luck, alike = [], Counter[int]()
+        draws, alike = [], Counter[int]()
         for measure in self.simulation.scenario.interventions:
             label = measure.label
-            luck.append(MeasureDraws(partial(self._rng, Stream.MEASURE, label, alike[label]), people))
+            draws.append(MeasureDraws(partial(self._rng, Stream.MEASURE, label, alike[label]), people))
             alike[label] += 1
-        return luck
+        return draws
 
     @property
     def end(self) -> int:

@@ -65,33 +65,33 @@ def respond(
     model: Model,
     state: State,
     response: Response,
-    lucks: Sequence[MeasureDraws],
+    all_draws: Sequence[MeasureDraws],
     day: int,
 ) -> None:
     coughing = with_symptoms(model, state)
-    for number, (measure, luck) in enumerate(zip(scenario.interventions, lucks, strict=True)):
+    for number, (measure, draws) in enumerate(zip(scenario.interventions, all_draws, strict=True)):
         if day > (last_day := _last_day(scenario, measure)):
             continue
         marks = response.marks[number]
-        chosen = _set_off(scenario, measure, state, response.fired[number], luck, day)
+        chosen = _set_off(scenario, measure, state, response.fired[number], draws, day)
         if chosen.any():
             chosen &= _fits(measure, state, day)
             chosen &= ~_has_had_a_dose(scenario, state, response) | (not measure.whom.unvaccinated)
         if isinstance(measure, Vaccinate):
             marks[chosen & (marks == 0)] = _WAITING
             queue = _queue(state, marks)
-            new = queue[np.argsort(luck.order[queue])][: measure.doses_per_day]
+            new = queue[np.argsort(draws.order[queue])][: measure.doses_per_day]
             marks[new], reached = _SERVED + day, len(new)
         elif isinstance(measure, Antibiotics):
             chosen &= (marks <= day) & (coughing | (not measure.whom.coughing))
             marks[chosen], reached = day + np.ceil(scenario.care.antibiotics_days), int(chosen.sum())
             cured = day * MINUTES_PER_DAY + round(scenario.care.antibiotics_days * MINUTES_PER_DAY)
-            start_antibiotics(model, state, chosen & (luck.adheres < measure.adherence), cured)
+            start_antibiotics(model, state, chosen & (draws.adheres < measure.adherence), cured)
         else:
             assert isinstance(measure, KeepHome)
             before = (marks >= max(day, 1)) & (state.kept_home[day - 1] if measure.whom.coughing else True)
             marks[chosen] = min(day + (measure.duration_days or NOT_DUE), last_day + 1)
-            kept = (day < marks) & (luck.adheres < measure.adherence)
+            kept = (day < marks) & (draws.adheres < measure.adherence)
             kept &= coughing | (not measure.whom.coughing)
             state.kept_home[day] |= kept
             reached = int((kept & ~before).sum())
@@ -138,12 +138,12 @@ def _has_had_a_dose(scenario: RoomsSettings, state: State, response: Response) -
 
 
 def _set_off(
-    scenario: RoomsSettings, measure: Measure, state: State, fired: Array, luck: MeasureDraws, day: int
+    scenario: RoomsSettings, measure: Measure, state: State, fired: Array, draws: MeasureDraws, day: int
 ) -> Array:
     """Everybody whom it covers in the units where it starts today."""
     when, people, reports = measure.when, state.people, state.health["report_day"]
     first_day = ((when.date or scenario.start) - scenario.start).days
-    covered = luck.covered < measure.coverage
+    covered = draws.covered < measure.coverage
     if not when.threshold or day < first_day:
         return np.asarray(covered & (day == first_day))
     latest, chosen = day - 1 - when.delay_days, np.zeros(len(people), bool)
@@ -151,7 +151,7 @@ def _set_off(
     news = known & ((reports == latest) | (day == first_day and when.per != "case"))
     if when.per == "case":
         for case in np.flatnonzero(news).tolist():
-            chosen |= _contacts(measure, people, case) & (luck.traced(case) < measure.coverage)
+            chosen |= _contacts(measure, people, case) & (draws.traced(case) < measure.coverage)
         return chosen
     in_class = np.isin(people["role"], _SHARE_A_ROOM["class"])
     unit = np.where(in_class, people["place"], -1) if when.per == "class" else np.zeros(len(people), int)

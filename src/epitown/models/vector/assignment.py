@@ -92,12 +92,12 @@ def pick_mosquitoes(
     """A mosquito for each case of infection by bite, and the day on which each dies."""
     case, biting, members = 0, 0, mosquitoes.broods.members
     for number, event in enumerate(events):
-        brood, luck = broods[number], derive(key, number)
+        brood, subkey = broods[number], derive(key, number)
         if event["event"] == Event.INFECTIOUS:
             mosquitoes.ready[brood] += event["count"]
         elif event["event"] == Event.DEATHS:
             for each in range(event["count"]):
-                _swap_with_any(members, mosquitoes.dead[brood], mosquitoes.ready[brood], luck, each)
+                _swap_with_any(members, mosquitoes.dead[brood], mosquitoes.ready[brood], subkey, each)
                 mosquitoes.last_day[members[mosquitoes.dead[brood]]] = event["day"]
                 mosquitoes.dead[brood] += 1
         elif event["event"] == Event.BITES:
@@ -108,14 +108,14 @@ def pick_mosquitoes(
             mosquitoes.biters[biting], biting = brood, biting + 1
         else:
             for each in range(event["count"]):
-                bite, which = below(luck, 2 * each, mosquitoes.bites[biting - 1]), 0
+                bite, which = below(subkey, 2 * each, mosquitoes.bites[biting - 1]), 0
                 while bite >= mosquitoes.bites[which]:
                     which += 1
                 first, end = (
                     mosquitoes.dead[mosquitoes.biters[which]],
                     mosquitoes.ready[mosquitoes.biters[which]],
                 )
-                picked[case] = members[first + below(luck, 2 * each + 1, end - first)]
+                picked[case] = members[first + below(subkey, 2 * each + 1, end - first)]
                 case += 1
 
 
@@ -136,16 +136,16 @@ class Sources(NamedTuple):
 def pick_sources(sources: Sources, serotypes: Array, days: Array, key: Key, picked: Array) -> None:
     """For each mosquito, a case that was infectious on the day of its infection."""
     for mosquito, day in enumerate(days):
-        picked[mosquito], luck, tries = NOBODY, derive(key, mosquito), 0
+        picked[mosquito], subkey, tries = NOBODY, derive(key, mosquito), 0
         while day > NEVER and picked[mosquito] == NOBODY:
             case, tries = (
-                sources.first[day] + below(luck, tries, sources.end[day] - sources.first[day]),
+                sources.first[day] + below(subkey, tries, sources.end[day] - sources.first[day]),
                 tries + 2,
             )
             for stage, weight in enumerate(sources.weight):
                 if (
                     sources.entered[case, stage] <= day < sources.left[case, stage]
                     and sources.serotype[case] == serotypes[mosquito]
-                    and uniform(luck, tries - 1) < weight * sources.bitten[day, sources.guard[case]]
+                    and uniform(subkey, tries - 1) < weight * sources.bitten[day, sources.guard[case]]
                 ):
                     picked[mosquito] = case

@@ -77,13 +77,15 @@ def play(model: Model, state: State, seed: int, run: int, evidence: Evidence | N
 def _introduce(model: Model, state: State, day: int, key: Key) -> None:
     humans = model.humans
     for imported in range(day > 0, 2):
-        luck = derive(key, Stream.INDEX.value + imported)
+        subkey = derive(key, Stream.INDEX.value + imported)
         left = (
-            humans.imports_on_day[day] + poisson(luck, humans.import_rate) if imported else humans.index_cases
+            humans.imports_on_day[day] + poisson(subkey, humans.import_rate)
+            if imported
+            else humans.index_cases
         )
         setting = Setting.IMPORT.value if imported else Setting.INDEX.value
         for serotype, share in enumerate(humans.serotypes[imported]):
-            own = derive(luck, -1 - serotype)
+            own = derive(subkey, -1 - serotype)
             cases = binomial(derive(own, -1), left, share)
             left -= cases
             infect(model, state, day, (serotype, setting), cases, own)
@@ -97,12 +99,12 @@ def _bite(evidence: Evidence | None, model: Model, state: State, day: int, key: 
         bites = infectious_bites(
             model.vectors, state, day, serotype, derive(derive(key, Stream.BITES.value), serotype)
         )
-        luck = derive(derive(key, Stream.INFECTIONS.value), serotype)
-        bites = effective_bites(evidence, day, bites, luck)
+        subkey = derive(derive(key, Stream.INFECTIONS.value), serotype)
+        bites = effective_bites(evidence, day, bites, subkey)
         if is_given(evidence, day):
             note_bites(evidence, model, state, day, serotype, bites)
         else:
-            infect(model, state, day, (serotype, Setting.BITE.value), bites, luck)
+            infect(model, state, day, (serotype, Setting.BITE.value), bites, subkey)
     if is_given(evidence, day):
         infect_as_given(evidence, model, state, day, derive(key, Stream.IMPORTS.value))
     infect_mosquitoes(model, state, day, derive(key, Stream.BLOOD.value))

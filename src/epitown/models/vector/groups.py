@@ -23,7 +23,7 @@ def first_ages(scenario: VectorSettings) -> Array:
 
 
 def counts_alike(one: VectorSettings, other: VectorSettings) -> bool:
-    """Luck is drawn for each group of people, so two scenarios share it only if they have the same groups."""
+    """Draws are by group of people, so two scenarios share them only if they have the same groups."""
     repellents = [
         [(each.whom, each.coverage * each.adherence) for each in measures if isinstance(each, Repellent)]
         for measures in (one.interventions, other.interventions)

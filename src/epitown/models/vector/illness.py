@@ -26,8 +26,8 @@ def enter_stages(humans: Humans, state: State, day: int, key: Key) -> None:
                 state.in_stage[stage, serotype, guard] += people - state.leaving[day, stage, serotype, guard]
                 state.entering[day, stage, serotype, guard] = state.leaving[day, stage, serotype, guard] = 0
                 if people:
-                    luck = derive(derive(derive(key, stage), serotype), guard)
-                    _book(humans, state, day, (stage, serotype, guard), people, luck)
+                    subkey = derive(derive(derive(key, stage), serotype), guard)
+                    _book(humans, state, day, (stage, serotype, guard), people, subkey)
 
 
 @inline
@@ -55,15 +55,15 @@ def draw_symptoms(humans: Humans, state: State, day: int, rank: int, cases: int,
         if form == Form.ASYMPTOMATIC:
             continue
         for delay in range(1, len(humans.onsets)):
-            luck = derive(derive(key, -form), delay)
-            starting = binomial(derive(luck, 0), ill, humans.onsets[delay])
+            subkey = derive(derive(key, -form), delay)
+            starting = binomial(derive(subkey, 0), ill, humans.onsets[delay])
             ill -= starting
             reported, onset = 0, day + delay
             if onset < len(state.days):
                 state.days[onset, NEW_SYMPTOMATIC] += starting
                 state.days[onset, NEW_DF + form - Form.DF.value] += starting
             if onset + humans.report_delay < len(state.days):
-                reported = binomial(derive(luck, 1), starting, humans.reporting[form])
+                reported = binomial(derive(subkey, 1), starting, humans.reporting[form])
                 state.days[onset + humans.report_delay, REPORTED] += reported
             note(state, Event.SYMPTOMS, day, reported, (rank, form, 1, delay, 0))
             note(state, Event.SYMPTOMS, day, starting - reported, (rank, form, 0, delay, 0))

@@ -29,17 +29,17 @@ def settle_mosquitoes(model: Model, state: State, key: Key) -> None:
     vectors, state.totals[0]["variant"] = model.vectors, below(key, -1, len(model.vectors.weather))
     left = int(weather_on(vectors, state, 0)["wanted"] + 0.5)
     for age, hazard in enumerate(vectors.ages):
-        luck = derive(key, age)
-        both = binomial(derive(luck, 0), left, hazard)
+        subkey = derive(key, age)
+        both = binomial(derive(subkey, 0), left, hazard)
         left -= both
-        females = binomial(derive(luck, 1), both, vectors.female_share)
-        infected = binomial(derive(luck, 2), females, vectors.infected_share)
+        females = binomial(derive(subkey, 1), both, vectors.female_share)
+        infected = binomial(derive(subkey, 2), females, vectors.infected_share)
         state.males[age], state.females[age] = both - females, females - infected
         for serotype, share in enumerate(model.humans.serotypes[0]):
-            own = binomial(derive(luck, 3 + serotype), infected, share)
+            own = binomial(derive(subkey, 3 + serotype), infected, share)
             infected -= own
             _turn_infectious(
-                vectors, state, 0, (serotype, age, Origin.INDEX.value), own, derive(luck, -1 - serotype)
+                vectors, state, 0, (serotype, age, Origin.INDEX.value), own, derive(subkey, -1 - serotype)
             )
 
 
@@ -50,8 +50,8 @@ def _appetite(vectors: Vectors, females: int, key: Key) -> float:
     if females > _DRAWN_ONE_BY_ONE:
         return max(females * biting.mean + math.sqrt(females) * biting.sd * normal(key), 0.0)
     for female in range(females):
-        luck, count = uniform(key, female), 0
-        while count < len(biting.in_a_cycle) - 1 and luck >= biting.in_a_cycle[count]:
+        variate, count = uniform(key, female), 0
+        while count < len(biting.in_a_cycle) - 1 and variate >= biting.in_a_cycle[count]:
             count += 1
         bites += count
     return bites
@@ -104,12 +104,12 @@ def infect_mosquitoes(model: Model, state: State, day: int, key: Key) -> None:
     for bites, share in enumerate(vectors.biting.in_a_day):
         chance -= share * math.expm1(bites * missed)
     for age in range(len(state.females)):
-        luck, rest = derive(key, age), total
-        infected = binomial(derive(luck, -1), state.females[age], chance * competence(model, state, age))
+        subkey, rest = derive(key, age), total
+        infected = binomial(derive(subkey, -1), state.females[age], chance * competence(model, state, age))
         for serotype in range(len(viraemic)):
             if viraemic[serotype] > 0:
                 own = binomial(
-                    derive(luck, serotype),
+                    derive(subkey, serotype),
                     infected,
                     viraemic[serotype] / max(rest * (1 - 1e-12), viraemic[serotype]),
                 )
@@ -158,13 +158,13 @@ def _age(vectors: Vectors, state: State, day: int, death: float, key: Key) -> No
     row, oldest, biting = state.days[day], len(state.females) - 1, 0
     _set_incubation(vectors, state, day)
     for age in range(oldest, -1, -1):
-        luck, dying, older = derive(key, age), 1.0 if age == oldest else death, min(age + 1, oldest)
+        subkey, dying, older = derive(key, age), 1.0 if age == oldest else death, min(age + 1, oldest)
         biting += state.females[age]
         for number, counts in enumerate((state.females, state.males)):
-            living, counts[age] = counts[age] - binomial(derive(luck, -1 - number), counts[age], dying), 0
+            living, counts[age] = counts[age] - binomial(derive(subkey, -1 - number), counts[age], dying), 0
             counts[older] = living
         for serotype in range(len(state.infectious)):
-            own, females = derive(luck, serotype), state.infectious[serotype, age]
+            own, females = derive(subkey, serotype), state.infectious[serotype, age]
             dead = binomial(derive(own, -1), females, dying)
             note(state, Event.DEATHS, day, dead, (serotype, day - age, 0, 0, 0))
             state.infectious[serotype, age] = 0

@@ -17,12 +17,12 @@ def settle_people(model: Model, state: State, key: Key) -> None:
     """Split each group by prior immunity, to each serotype apart, and by the use of each repellent."""
     histories, state.totals[0]["people"] = state.open.shape[1], model.humans.people
     for group, size in enumerate(model.humans.groups):
-        cells, luck = state.open[group], derive(key, group)
+        cells, subkey = state.open[group], derive(key, group)
         cells[0, 0, 0] = size
         for history in range(1, histories):
             fewer = history - _highest_bit(history)
             cells[history, 0, 0] = binomial(
-                derive(luck, history), cells[fewer, 0, 0], model.humans.immune_shares[group]
+                derive(subkey, history), cells[fewer, 0, 0], model.humans.immune_shares[group]
             )
             cells[fewer, 0, 0] -= cells[history, 0, 0]
         for history in range(1, histories):
@@ -32,7 +32,7 @@ def settle_people(model: Model, state: State, key: Key) -> None:
                 bit = 1 << measure["slot"]
                 for history in range(histories):
                     for guard in range(bit):
-                        own = derive(derive(luck, -1 - history), guard + bit)
+                        own = derive(derive(subkey, -1 - history), guard + bit)
                         users = binomial(own, cells[history, guard, 0], measure["uptake"])
                         cells[history, guard + bit, 0] = users
                         cells[history, guard, 0] -= users
@@ -74,22 +74,22 @@ def infect(model: Model, state: State, day: int, source: tuple[int, int], tries:
                 if people == 0 or (skips and share <= gap and left <= room):
                     gap, unsorted = gap - share, unsorted - share
                     continue
-                luck = derive(derive(derive(derive(key, history), group), guard), dose)
+                subkey = derive(derive(derive(derive(key, history), group), guard), dose)
                 if not skips:
-                    hits = binomial(derive(luck, 0), left, share / max(unsorted, share, 1e-300))
+                    hits = binomial(derive(subkey, 0), left, share / max(unsorted, share, 1e-300))
                 elif share > gap and left > 0:
                     hits = 1 + binomial(
-                        derive(luck, 0), left - 1, (share - gap) / (max(unsorted, share) - gap)
+                        derive(subkey, 0), left - 1, (share - gap) / (max(unsorted, share) - gap)
                     )
                 else:
                     hits = 0
                 unsorted -= share
                 if by_bite:
-                    cases = _distinct(derive(luck, 1), hits, people)
+                    cases = _distinct(derive(subkey, 1), hits, people)
                 else:
                     cases = hits = min(max(hits, left - room), people)
                 left -= hits
-                gap = _first_hit(derive(luck, 2), left, unsorted) if skips else 0.0
+                gap = _first_hit(derive(subkey, 2), left, unsorted) if skips else 0.0
                 _take_hold(model, state, day, (group, history, guard, dose), source, cases)
 
 

@@ -76,8 +76,8 @@ def pass_time(model: Model, state: State, people: Array, days: tuple[int, int], 
             for history in range(people.shape[1] * (gaining > 0 or lasting < 1)):
                 chances = gaining, keeping * measure["holds"][min(history, 1)], lasting
                 for guard in range(people.shape[2]):
-                    luck = derive(derive(derive(derive(key, number), group), history), guard)
-                    _protect(people[group, history, guard], 3 ** measure["slot"], chances, luck)
+                    subkey = derive(derive(derive(derive(key, number), group), history), guard)
+                    _protect(people[group, history, guard], 3 ** measure["slot"], chances, subkey)
 
 
 @inline
@@ -85,10 +85,10 @@ def _protect(by_doses: Array, step: int, chances: tuple[float, float, float], ke
     gaining, keeping_the_new, keeping_the_old = chances
     for doses in range(len(by_doses)):
         if doses // step % 3 == UNPROTECTED:
-            luck, protected = derive(key, doses), doses + PROTECTED * step
-            gained = binomial(derive(luck, 0), by_doses[doses], gaining)
-            waned = binomial(derive(luck, 1), by_doses[protected], 1 - keeping_the_old)
-            waned += binomial(derive(luck, 2), gained, 1 - keeping_the_new)
+            subkey, protected = derive(key, doses), doses + PROTECTED * step
+            gained = binomial(derive(subkey, 0), by_doses[doses], gaining)
+            waned = binomial(derive(subkey, 1), by_doses[protected], 1 - keeping_the_old)
+            waned += binomial(derive(subkey, 2), gained, 1 - keeping_the_new)
             by_doses[doses] -= gained
             by_doses[protected] += gained - waned
             by_doses[protected + step] += waned

@@ -163,7 +163,7 @@ CHARTS = {
         fresh,
         "Fresh runs with the fitted settings",
         "What runs and comparisons start from. Where this is much wider, the outbreak's course was largely "
-        "luck.",
+        "chance.",
     ),
     "marginals": Chart(marginals, "Each setting", "The posterior, over the range of the prior."),
     "pairs": Chart(

@@ -67,8 +67,8 @@ class Particles:
 
     def one_run_each(self, rng: np.random.Generator) -> "Particles":
         """By its chance of the data. `runs` and `scores` lose an axis."""
-        luck = rng.gumbel(size=self.scores.shape[:2])
-        chosen = np.arange(len(luck)), (self.by_run(self.scores, self.power) + luck).argmax(axis=1)
+        variate = rng.gumbel(size=self.scores.shape[:2])
+        chosen = np.arange(len(variate)), (self.by_run(self.scores, self.power) + variate).argmax(axis=1)
         return replace(self, runs=self.runs[chosen], scores=self.scores[chosen])
 
 

@@ -64,11 +64,11 @@ class Timeline:
 class Starts(NamedTuple):
     """A row for each run, in order of draw."""
 
-    run: NDArray[np.int64]  # the number of its luck up to today
+    run: NDArray[np.int64]  # the number of its random stream up to today
     draw: NDArray[np.int64]
     logs: Floats  # of the factor on transmission, by week
     share: Floats  # of infections that are reported
-    future: NDArray[np.int64]  # the number of its luck after today
+    future: NDArray[np.int64]  # the number of its random stream after today
 
     def take(self, rows: NDArray[np.int64]) -> "Starts":
         return Starts._make(each[rows] for each in self)

@@ -71,9 +71,9 @@ class Onsets:
         return np.asarray(np.minimum(chance, 1) * (self.known if self.by_onset else 1))
 
     def draw(self, rng: np.random.Generator) -> Days:
-        luck = rng.random((2, len(self.first)))
-        delay = np.searchsorted(self.delays.cumsum(), luck[0]) * self.is_report
-        return np.asarray(self.first + (luck[1] * (self.last + 1 - self.first)).astype(np.int64) - delay)
+        variate = rng.random((2, len(self.first)))
+        delay = np.searchsorted(self.delays.cumsum(), variate[0]) * self.is_report
+        return np.asarray(self.first + (variate[1] * (self.last + 1 - self.first)).astype(np.int64) - delay)
 
     @cached_property
     def by_day(self) -> Floats:

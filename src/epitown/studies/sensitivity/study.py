@@ -53,7 +53,7 @@ class Design:
         self.scenario, self.method, self.keys = scenario, method, uncertainty.keys
         self.samples = _samples(scenario, method, samples, notices)
         if method == "probabilistic":
-            quantiles, luck = (
+            quantiles, offsets = (
                 latin_hypercube(uncertainty, self.samples, scenario.seed),
                 np.arange(self.samples),
             )
@@ -61,7 +61,7 @@ class Design:
             # Chance in the runs is a factor too. It then has an index of its own, and blurs no other.
             self.factors = indices.design(method, len(self.keys) + 1, self.samples, scenario.seed)
             blocks = self.factors[:, -1].reshape(self.samples, -1)
-            luck = (2 * np.arange(self.samples)[:, None] + (blocks != blocks[:, :1])).ravel()
+            offsets = (2 * np.arange(self.samples)[:, None] + (blocks != blocks[:, :1])).ravel()
             quantiles = dict(zip(self.keys, self.factors[:, :-1].T, strict=True))
             for each in uncertainty.settings:
                 if method == "morris" and each.sd:
@@ -69,7 +69,7 @@ class Design:
         self.values = pl.DataFrame(drawn_values(scenario, quantiles)).select(self.keys)
         if method == "probabilistic":
             self.factors = self.values.select(pl.all().to_physical()).to_numpy().astype(float)
-        self.seeds = np.random.default_rng(scenario.seed).integers(2**40) + luck
+        self.seeds = np.random.default_rng(scenario.seed).integers(2**40) + offsets
         drawn = with_values(scenario, self.values.to_dict(), notices)
         self.scenarios = [
             each.model_copy(update={"seed": int(seed)}) for each, seed in zip(drawn, self.seeds, strict=True)

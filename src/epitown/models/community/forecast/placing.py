@@ -166,17 +166,17 @@ def _contact(evidence: Evidence, model: Model, state: State, case: Any, key: Key
     """Somebody in the home, class, school, workplace or group of an earlier case, mostly a recent one."""
     society, logged = model.society, state.counters[0]["logged"]
     for attempt in range(_CONTACT_TRIES * (logged > 0)):
-        luck = derive(key, attempt)
-        source = state.log[logged - 1 - int(logged * uniform(luck, 0) ** 3)]["person"]
-        who, layer = society.people[source], below(luck, 1, 4)
+        subkey = derive(key, attempt)
+        source = state.log[logged - 1 - int(logged * uniform(subkey, 0) ** 3)]["person"]
+        who, layer = society.people[source], below(subkey, 1, 4)
         roster = who["circle"] if layer == 1 else who["place"] if layer == 2 else -1
         if layer == 3 and len(society.weekly_group):
             roster = society.weekly_group[source]
-        person = who["home"] + below(luck, 2, who["home_size"])
+        person = who["home"] + below(subkey, 2, who["home_size"])
         if roster >= 0:
             first = society.rosters.first[roster]
             person = society.rosters.members[
-                first + below(luck, 2, society.rosters.first[roster + 1] - first)
+                first + below(subkey, 2, society.rosters.first[roster + 1] - first)
             ]
         if _fits(evidence, model, state, case, person, _EVERYTHING):
             return int(person)

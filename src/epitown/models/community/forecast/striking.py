@@ -45,14 +45,14 @@ def is_struck_out(evidence: Evidence | None, model: Model, state: State, case: i
 def _strike(evidence: Evidence, model: Model, state: State, case: int, step: int) -> bool:
     logged, tally = state.log[case], evidence.tally[0]
     person = logged["person"]
-    state.health[person]["infections"] += 1  # for the luck that they would have
+    state.health[person]["infections"] += 1  # for the draws that they would have
     latent, _, lead = course_ahead(model, state, person)
     is_reportable = lead != NEVER and is_reported(model, state, person)
-    luck = uniform(stage_key(state, person, UNINFECTED), _IN_DATA)
+    variate = uniform(stage_key(state, person, UNINFECTED), _IN_DATA)
     state.health[person]["infections"] -= 1
     onset = step + latent + max(lead, 0)
     day = onset // STEPS_PER_DAY
-    in_data = is_reportable and day <= evidence.today and luck < evidence.completeness[day]
+    in_data = is_reportable and day <= evidence.today and variate < evidence.completeness[day]
     is_struck = bool(in_data or day < evidence.imputed_until or evidence.reserved[person])
     if step < evidence.struck_until[person]:
         return is_struck

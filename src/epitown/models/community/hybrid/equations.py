@@ -109,12 +109,12 @@ def _infect(hybrid: Hybrid, model: Model, state: State, when: tuple[int, int], k
             prefetch(hybrid.people, ahead)
             prefetch(state.stage, ahead)
             prefetch(state.health, ahead)
-        luck = derive(key, tries)
-        person, tries = anybody(hybrid, unit, UNINFECTED, picked, luck), tries + 1
+        subkey = derive(key, tries)
+        person, tries = anybody(hybrid, unit, UNINFECTED, picked, subkey), tries + 1
         if is_susceptible(model, state, person):
             put_at(hybrid, person, hybrid.edges[unit, FIRST_STAGE] + picked)
             picked += 1
-            _expose(hybrid, model, state, person, when, luck)
+            _expose(hybrid, model, state, person, when, subkey)
 
 
 @inline
@@ -124,10 +124,10 @@ def _infect_elsewhere(hybrid: Hybrid, model: Model, state: State, when: tuple[in
     contacts = int(hybrid.units[unit]["far_owed"] + 0.5)
     hybrid.units[unit]["far_owed"] -= contacts
     for contact in range(contacts):
-        luck = derive(key, contact)
-        person = anybody_elsewhere(hybrid, unit, luck)
+        subkey = derive(key, contact)
+        person = anybody_elsewhere(hybrid, unit, subkey)
         if person != NOBODY and is_susceptible(model, state, person):
-            _expose(hybrid, model, state, person, when, luck)
+            _expose(hybrid, model, state, person, when, subkey)
 
 
 @inline
@@ -149,9 +149,9 @@ def _observe(
     if near > 0:
         rates[NEAR]["pressure"] += near * share_not_prevented(state.response, hybrid, model, state, when, key)
     if far > 0 and hybrid.plan.beta[when[0], FAR] > 0:
-        luck = derive(key, -1)
-        person = anybody_elsewhere(hybrid, when[0], luck)
+        subkey = derive(key, -1)
+        person = anybody_elsewhere(hybrid, when[0], subkey)
         if person != NOBODY and is_susceptible(model, state, person):
             rates[FAR]["pressure"] += far * would_pass(
-                state.response, hybrid, model, state, person, when, luck
+                state.response, hybrid, model, state, person, when, subkey
             )

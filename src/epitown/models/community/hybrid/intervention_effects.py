@@ -67,10 +67,10 @@ def share_not_prevented(
         return 1.0
     unit, trials, hindered = when[0], 0, 0
     for attempt in range(_TRIES * (count(hybrid, unit, UNINFECTED) > 0)):
-        luck = derive(key, attempt)
-        target = anybody(hybrid, unit, UNINFECTED, 0, luck)
+        subkey = derive(key, attempt)
+        target = anybody(hybrid, unit, UNINFECTED, 0, subkey)
         if is_susceptible(model, state, target):
-            hindered += not would_pass(response, hybrid, model, state, target, when, luck)
+            hindered += not would_pass(response, hybrid, model, state, target, when, subkey)
             trials += 1
             if trials == _TRIALS_A_STEP:
                 break
@@ -89,8 +89,8 @@ def _what_prevents(
 ) -> tuple[int, int]:
     """Whose measure stops it, and whom it would infect. `when` is the source's unit and the step."""
     (unit, step), home = when, hybrid.plan.of_person[target]
-    who, setting, luck = model.society.people[target], 0, uniform(key, 1)
-    while luck >= hybrid.plan.settings[NEAR if home == unit else FAR, who["lifestyle"], setting]:
+    who, setting, variate = model.society.people[target], 0, uniform(key, 1)
+    while variate >= hybrid.plan.settings[NEAR if home == unit else FAR, who["lifestyle"], setting]:
         setting += 1
     source = _likely_source(hybrid, model, unit, setting, derive(key, 2))
     if setting != Setting.HOME:

@@ -84,7 +84,7 @@ def _members(response: Response, model: Model, number: int, unit: int, circle: i
 
 @inline
 def _subject(response: Response, model: Model, number: int, person: int) -> int:
-    """Whose luck decides: theirs or, for a closure, that of their class or place."""
+    """Whose draw decides: theirs or, for a closure, that of their class or place."""
     measure = response.plan.measures[number]
     if measure["action"] != Action.CLOSE:
         return person
@@ -95,10 +95,10 @@ def _subject(response: Response, model: Model, number: int, person: int) -> int:
 @inline
 def _is_covered(response: Response, model: Model, number: int, person: int, case: int) -> bool:
     """Each case is a new chance to trace somebody, but those who refuse always do."""
-    luck = measure_draw(
+    variate = measure_draw(
         response, number, Stream.COVERAGE, _subject(response, model, number, person), case + 1
     )
-    return bool(luck < response.plan.measures[number]["coverage"])
+    return bool(variate < response.plan.measures[number]["coverage"])
 
 
 @inline
@@ -108,8 +108,8 @@ def _fits(response: Response, model: Model, state: State, number: int, person: i
         return False
     month = below(derive(counters["run_key"], Purpose.BIRTH_MONTH.value), person, 12)
     if plan.age[person] == 0:  # the older, the likelier to have lost their mother's immunity
-        luck, month = uniform(counters["immunity_key"], person), 0
-        while month < 23 and luck >= plan.month_edges[month]:
+        variate, month = uniform(counters["immunity_key"], person), 0
+        while month < 23 and variate >= plan.month_edges[month]:
             month += 1
         month %= 12
     if not measure["youngest"] <= 12 * plan.age[person] + month <= measure["oldest"]:
