@@ -36,12 +36,13 @@ def show_summary(report: Report) -> None:
     print(summary.title)
     if report.warning:
         print(_wrapped(report.warning, ""))
-    print(_wrapped(summary.lead, ""), end="\n\n")
+    print(_wrapped(summary.lead, ""), _wrapped(summary.brief.answer, ""), sep="\n\n", end="\n\n")
     for section in summary.sections:
         if section.rows and section.in_terminal:
             _show_section(section)
     for topic, sentence in summary.findings:
-        print(_wrapped(sentence, f"{topic:8}"))
+        if sentence not in summary.brief.answer:
+            print(_wrapped(sentence, f"{topic:8}"))
     cautions = [*report.cautions, *(line for line in report.notes if is_caution(line))]
     show_notes("Cautions", [line for line in cautions if line != report.scenario.caution])
     show_notes("Notes", (line for line in report.notes if not is_caution(line)))

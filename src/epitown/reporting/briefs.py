@@ -15,7 +15,7 @@ from epitown.results.results import Results
 from epitown.settings.common import CommonSettings
 from epitown.world.world import NATIONAL_AVERAGES
 
-ASSUMED = "How well each measure works is assumed, as stated here. Check those figures against your own."
+ASSUMED = "How well each measure works is an assumption. Check its coverage and adherence against your own."
 _KNOWN = "The parameters are taken as known, so the true uncertainty is wider than these ranges."
 _NEARLY_ALWAYS = 0.95
 

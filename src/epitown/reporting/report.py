@@ -1,5 +1,6 @@
 """All that a report is made from. It loads no plotting library until a chart is drawn."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -47,7 +48,10 @@ class Report:
         """The few that the brief has room for."""
         ranked = (line for line in self.notices if is_caution(line))
         lines = [self.scenario.caution, *ranked, *map(in_words, self.summary.brief.limits)]
-        return list(dict.fromkeys(filter(None, lines)))[:_MOST_CAUTIONS]
+        alike: dict[str, str] = {}
+        for line in filter(None, lines):  # one of those that differ only in their arm and numbers
+            alike.setdefault(re.sub(r"^[^:.]*: |\d[\d,.]*", "", line), line)
+        return list(alike.values())[:_MOST_CAUTIONS]
 
     @property
     def notes(self) -> list[str]:

@@ -100,9 +100,12 @@ def _information(comparison: Comparison) -> list[tuple[str, str]]:
     if comparison.information is not None and costs.worth_per_qaly:
         row = comparison.information.row(by_predicate=pl.col("worth") == costs.worth_per_qaly, named=True)
         gain = f"be worth {with_interval(row, 'evpi')} {costs.currency}".strip()
+    learn = f"would {gain} for each introduction of the disease"
+    if comparison.information is None and not drawn["cases_evpi"]["evpi_high"]:
+        learn = "would not change the choice"
     found = [
-        ("Range", f"Mean {endpoints} averted, for 95% of the settings drawn: {ranges}."),
-        ("Learn", f"Knowing the settings before choosing would {gain} for each introduction of the disease."),
+        ("Range", f"Mean {endpoints} averted, for 95% of the parameter draws: {ranges}."),
+        ("Learn", f"Knowing the uncertain parameters beforehand {learn}."),
     ]
     if (share := drawn["chance_share"]) > _MUCH_CHANCE:
         advice = "Use many more runs."
