@@ -9,6 +9,8 @@ from typing import Any
 from epitown.helper_process import start_helper
 from epitown.running.world_cache import WorldCache
 
+# Otherwise glibc hands each town's arrays back to the system, and the next town pays to get them again.
+_KEEP_MEMORY = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**27))
 AnyTask = Callable[[WorldCache, Callable[[], bool]], Any]
 
 
@@ -16,7 +18,7 @@ class WorkerProcess:
     """One thread's. If the process fails, the thread does the work itself."""
 
     def __init__(self) -> None:
-        self._process = start_helper(__name__, POLARS_MAX_THREADS="1")
+        self._process = start_helper(__name__, POLARS_MAX_THREADS="1", **_KEEP_MEMORY)
 
     def run(self, task: AnyTask, cache: WorldCache, stop: Callable[[], bool]) -> Any:
         if (process := self._process) and process.stdin and process.stdout:

@@ -93,12 +93,14 @@ def enum_of(vocabulary: type[IntEnum]) -> pl.Enum:
 
 @cache
 def _labels(vocabulary: type[IntEnum]) -> pl.Series:
-    return pl.Series(names(vocabulary), dtype=enum_of(vocabulary))
+    return pl.Series([*names(vocabulary), None], dtype=enum_of(vocabulary))
 
 
 def labelled(vocabulary: type[IntEnum], values: NDArray[Any]) -> pl.Series:
     """Codes as a column of names; a negative code is null."""
-    return _labels(vocabulary).gather(optional(values))
+    # The last label is null. Polars gathers by an array with no gaps several times as fast.
+    labels = _labels(vocabulary)
+    return labels[np.where(values < 0, len(labels) - 1, values).astype(np.uint32)]
 
 
 def codes(vocabulary: type[IntEnum], column: pl.Series) -> NDArray[Any]:

@@ -209,7 +209,7 @@ def _like_their_area(
 
 def _school_profiles(world: World, year: int, coverage: Coverage | None) -> dict[int, Array]:
     """By place, and NaN where nothing was measured. A coverage file wins over the world's school list."""
-    listed_ones = world.places.drop_nulls("coverage").select("place", "coverage").rows()
+    listed_ones = [each for each in enumerate(world.places["coverage"].to_list()) if each[1] is not None]
     unknown = np.full((3, len(AGES)), np.nan)
     profiles = {
         place: np.repeat([[share], [np.nan], [BY_AREA]], len(AGES), axis=1) for place, share in listed_ones

@@ -8,6 +8,7 @@ import numpy as np
 from epitown.engine.keyed import run_key
 from epitown.kernels import Array
 from epitown.kernels.entry import kernel
+from epitown.kernels.pieces import inline
 from epitown.models.community.r0.offspring import Chains
 from epitown.models.community.society import Society
 from epitown.models.community.state import COUNTERS, Model, Uptake
@@ -29,6 +30,7 @@ def open_share(model: Model, chains: Chains) -> float:
             _Population(model.immune_chance, model.uptake, model.society),
             _Run(np.zeros(1, COUNTERS)),
             chains._replace(contact_weight=onward),
+            np.zeros(len(model.immune_chance), np.int16),
             totals,
         )
         reached, is_open = totals
@@ -52,13 +54,23 @@ class _Run(NamedTuple):
 
 
 @kernel
-def _count_open(people: Any, run: Any, chains: Chains, totals: Array) -> None:
-    for draw in range(_DRAWS):
-        key_immunity(run.counters[0], run_key(1, draw))
+def _count_open(people: Any, run: Any, chains: Chains, known: Array, totals: Array) -> None:
+    for draw in range(1, _DRAWS + 1):
+        key_immunity(run.counters[0], run_key(1, draw - 1))
         for number, case in enumerate(chains.case):
-            if is_immune(people, run, case) or is_immune(people, run, chains.infector[number]):
+            if not _is_open(people, run, case, draw, known):
+                continue
+            if not _is_open(people, run, chains.infector[number], draw, known):
                 continue
             for at in range(chains.first[number], chains.first[number + 1]):
                 weight = chains.weight[number] * chains.contact_weight[at]
                 totals[0] += weight
-                totals[1] += weight * (not is_immune(people, run, chains.contact[at]))
+                totals[1] += weight * _is_open(people, run, chains.contact[at], draw, known)
+
+
+@inline
+def _is_open(people: Any, run: Any, person: int, draw: int, known: Array) -> bool:
+    """A small town's people come up again and again, so `known` keeps the draw, negative if immune."""
+    if abs(known[person]) != draw:
+        known[person] = -draw if is_immune(people, run, person) else draw
+    return bool(known[person] > 0)

@@ -81,8 +81,9 @@ def probe_offspring(prober: Prober, probability: float, precise: bool) -> Offspr
 
 def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array, float, Chains]:
     """Expected infections and cases at each fraction, a case's squared relative spread, and chains."""
-    firsts = prober.anybody(size // 3 + 1)
-    factors, weight = prober.case_factors(len(firsts), 1)
+    # Superspreaders are sampled more and each exposes many, so fewer first cases give the same precision.
+    firsts = prober.anybody(size // (5 if prober.has_superspreading else 3) + 1)
+    factors, weight = prober.case_factors(len(firsts))
     infector, infected, repeats = _exposed(prober, firsts, factors, probability)
     if not len(infected):
         return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES, _NO_CHAINS
@@ -90,7 +91,7 @@ def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array
         candidates = systematic_sample(weight[infector], min(len(infected), 4 * size), prober.rng)
         infector, infected, repeats = infector[candidates], infected[candidates], repeats[candidates]
     chosen = prober.representative(infected, size)
-    factors, weight = prober.case_factors(size, 0.5)
+    factors, weight = prober.case_factors(size)
     source, contact, passed_on = _exposed(prober, infected[chosen], factors, probability)
     most = int(max(repeats.max(), passed_on.max(initial=0))) + 1
     chance = 1 - (1 - _FRACTIONS[:, None]) ** np.arange(most)

@@ -88,15 +88,15 @@ class Prober:
         source = np.repeat(np.arange(len(sources)), lengths - 1)  # each is logged before its exposures
         return Exposures(source, log, spread)
 
-    def case_factors(self, count: int, power: float) -> tuple[Array, Array]:
+    def case_factors(self, count: int) -> tuple[Array, Array]:
         """A factor for each of so many sources, and their weights.
 
-        A few superspreaders make most infections, so they are sampled more, by this power of their factor.
+        A few superspreaders make most infections, so they are sampled more, by the root of their factor.
         """
         factors = self._model.spread.case_factors
         if not len(factors):
             return np.ones(count), np.ones(count)
-        pull = np.cumsum(odds := (factors + _AT_HOME) ** power)
+        pull = np.cumsum(odds := np.sqrt(factors + _AT_HOME))
         chosen = np.searchsorted(pull, (np.arange(count) * _ROOT_2 + self.rng.random()) % 1 * pull[-1])
         return np.maximum(factors[chosen], 1e-12), odds.mean() / odds[chosen]
 
@@ -121,6 +121,9 @@ class Prober:
 
 def distinct(numbers: Array) -> tuple[Array, Array]:
     """The values in order, and how often each occurs. Several times as fast as `np.unique`."""
-    ordered = np.sort(numbers)
-    firsts = np.flatnonzero(np.diff(ordered, prepend=-1))
-    return ordered[firsts], np.diff(firsts, append=len(ordered))
+    ordered = numbers.astype(np.int32 if numbers.max(initial=0) < 2**31 else np.int64)  # which sorts faster
+    ordered.sort()
+    is_edge = np.ones(len(ordered) + 1, bool)
+    np.not_equal(ordered[1:], ordered[:-1], out=is_edge[1:-1])
+    edges = np.flatnonzero(is_edge)
+    return ordered[edges[:-1]].astype(np.int64), np.diff(edges)
