@@ -14,12 +14,16 @@ _MOVES = {
 # Until the frame after the one that draws the result.
 _TIMED = """([label, value]) => new Promise((resolve) => {
     const slider = document.querySelector(`[aria-label="${label}, slider"]`);
-    const began = performance.now();
+    const [results, began, seconds] = [document.getElementById("results"), performance.now(), []];
     const watch = new MutationObserver(() => {
-        watch.disconnect();
-        requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - began) / 1000)));
+        const isFull = !results.classList.contains("rough");
+        if (isFull) watch.disconnect();
+        requestAnimationFrame(() => setTimeout(() => {
+            seconds.push((performance.now() - began) / 1000);
+            if (isFull) resolve(seconds);
+        }));
     });
-    watch.observe(document.getElementById("results"), { attributeFilter: ["data-result"] });
+    watch.observe(results, { attributeFilter: ["data-result"] });
     slider.value = value;
     slider.dispatchEvent(new Event("input"));
 })"""
@@ -36,10 +40,22 @@ def main() -> None:
         with next_result(page):
             page.get_by_role("textbox", name="First day").fill("2026-09-14")
         for label, values in _MOVES.items():
-            seconds = [page.evaluate(_TIMED, [label, value]) for value in values]
+            seconds, full = zip(*(page.evaluate(_TIMED, [label, value]) for value in values), strict=True)
             span = f"{min(values, key=float)} to {max(values, key=float)}"
-            rows.append([f"{label}, {span}", f"{median(seconds):.2f} s", f"{max(seconds):.2f} s"])
+            rows.append(
+                [
+                    f"{label}, {span}",
+                    f"{median(seconds):.2f} s",
+                    f"{max(seconds):.2f} s",
+                    f"{median(full):.1f} s",
+                ]
+            )
         page.evaluate(_TIMED, ["R0", "12"])
         page.evaluate(_TIMED, ["Children vaccinated", "85"])
         page.screenshot(path=ROOT / "docs/figures/app.png")
-    publish("performance.md", "app", ["Slider", "Median of seven moves", "Slowest"], rows)
+    publish(
+        "performance.md",
+        "app",
+        ["Slider", "First estimate: median of seven moves", "Slowest", "With parameter uncertainty"],
+        rows,
+    )

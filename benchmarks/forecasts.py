@@ -12,7 +12,7 @@ _EXAMPLE = ROOT / "examples/forecast"
 
 def main() -> None:
     measure.build("Spartanburg", SPARTANBURG)
-    measure.epitown("build", "--made-up", "school", "--size", 300, "-o", "school")
+    measure.epitown("build", "--made-up", "school", "--size", 300, "--country", "US", "-o", "school")
     options = [word for name in ("close", "vaccinate") for word in ("--option", _EXAMPLE / f"{name}.toml")]
     school = [
         _EXAMPLE / "base.toml",

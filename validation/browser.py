@@ -40,9 +40,9 @@ def chromium():
 
 @contextmanager
 def next_result(page):
-    """Waits, after the block, until another result is on screen."""
+    """Waits, after the block, until another result is on screen, and is no first estimate."""
     before = page.evaluate("document.getElementById('results')?.dataset.result ?? ''")
     yield
-    page.locator(f"#results[data-result]:not([data-result='{before}'], .stale)").wait_for(
+    page.locator(f"#results[data-result]:not([data-result='{before}'], .stale, .rough)").wait_for(
         timeout=_PATIENCE_MS
     )

@@ -10,16 +10,17 @@ from validation.browser import next_result
 
 
 def ask(page):
-    """The first question, on a date in term."""
+    """The first question, on a date in term, and without the wait for parameter uncertainty."""
     with next_result(page):
         page.get_by_role("link", name="There is a case").click()
+        page.click("#all-settings > summary")
+        page.get_by_label("Include parameter uncertainty").uncheck()
     with next_result(page):
         page.get_by_role("textbox", name="First day").fill("2026-01-12")
 
 
 def enter(page, key, value):
     if not page.locator(f"[data-key='{key}']").is_visible():
-        page.locator("#all-settings").evaluate("fold => fold.open = true")
         page.fill("#filter", key)
     page.locator(f"[data-key='{key}'] input[type=text]").fill(str(value))
     page.keyboard.press("Enter")

@@ -63,15 +63,16 @@ def check_brief(user, page):
 def test_a_case_at_a_school(user, page):
     expect(page.get_by_role("heading", name="What do you need to know?")).to_be_visible()
     check_access(page)
-    with next_result(page):
-        user.press(page.get_by_role("link", name="There is a case"))
+    user.press(page.get_by_role("link", name="There is a case"))
+    expect(page.locator("#rough")).to_be_visible()
+    expect(page.locator("#brief")).to_be_disabled()
     before = headline(page, "Mean cases")
     with next_result(page):
         user.write(page.get_by_role("textbox", name="Pupils", exact=True), "300")
-    with next_result(page):
         user.write(page.get_by_role("textbox", name="Children vaccinated"), "70%")
     after = headline(page, "Mean cases")
     assert after["No response"] > after["Usual response"] > before["Usual response"]
+    expect(page.locator("#lead")).to_contain_text("Parameter uncertainty is included")
     today = page.evaluate("new Date().toLocaleDateString('en-GB', {dateStyle: 'long'})")
     expect(page.locator("#lead")).to_contain_text(
         f"70% of children are vaccinated. Each run starts on {today}"
@@ -88,6 +89,7 @@ def test_cases_so_far(user, page):
         user.press(page.locator("[data-key='cases.observed'] input"))
     choosing.value.set_files(ROOT / "examples/forecast/cases.csv")
     expect(page.locator("#cases-controls")).to_contain_text("In use: cases.csv")
+    page.get_by_role("combobox", name="Each row is").press("o")
     user.press(page.locator("#add-option"))
     user.press(page.get_by_label("Add to option 1"))
     user.press(page.locator("#all-settings > summary"))

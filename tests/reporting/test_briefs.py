@@ -99,4 +99,25 @@ def test_an_option_that_does_no_good_is_not_called_best_and_no_chance_is_called_
     base = epitown.load_scenario("measles", plain(p=0.0001))
     same = epitown.compare(base, base, names=["a", "b"], world=village, runs=60)
     assert "'b' does not do clearly better" in (answer := report_of(same).summary.brief.answer)
-    assert "is under 5.0%" in answer
+    assert "is under 6.0%" in answer  # Wilson's interval for 0 of 60
+
+
+def test_a_measure_is_added_to_the_usual_response_and_replacing_that_is_the_first_caution(village, tmp_path):
+    for key in ("interventions", "more_interventions"):
+        (tmp_path / f"{key}.toml").write_text(
+            f'extend = "measles-response"\n[[{key}]]\nkind = "close"\nduration_days = 7\n'
+        )
+    usual, added = (
+        epitown.load_scenario(each) for each in ("measles-response", tmp_path / "more_interventions.toml")
+    )
+    assert added.interventions[:-1] == usual.interventions and added.uncertainty == usual.uncertainty
+    report = report_of(epitown.compare("measles", tmp_path / "interventions.toml", world=village, runs=10))
+    assert "write more_interventions" in report.cautions[0]
+    assert "usual" not in " ".join(report.summary.brief.options["interventions"])
+
+
+def test_a_brief_says_how_many_of_the_first_schools_pupils_are_not_immune():
+    school = epitown.build(made_up="school", size=200)
+    settings = {"index.school": "Made-up School", "immunity.share": 0.75}
+    lead = report_of(epitown.run(world=school, runs=2, settings=settings)).summary.lead
+    assert "Of that school's 200 pupils, 25% are not immune. Parameter uncertainty is left out." in lead

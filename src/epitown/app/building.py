@@ -56,6 +56,7 @@ def find_places(files: Files, workspace: Workspace) -> tuple[dict[str, Any], Non
 def build_world(files: Files, workspace: Workspace) -> tuple[dict[str, Any], None]:
     chosen: dict[str, Any] = {files.place.kind: files.place.name} if files.place else {}
     world = build(**files.paths(workspace), **chosen)
+    world.about["assumptions"] = list(map(workspace.plain, world.about["assumptions"]))
     note_progress(0, 0)  # a cancelled build leaves nothing behind
     world.save(workspace.path(name := workspace.new_world(world.name)))
     return {

@@ -13,7 +13,7 @@ from epitown.app.hints import hints_for
 from epitown.dotted_keys import flatten
 from epitown.reporting.measures import describe_measure
 from epitown.scenario.files import resolve
-from epitown.scenario.labels import common_labels, label_of
+from epitown.scenario.labels import common_labels
 from epitown.scenario.registry import model_of
 from epitown.scenario.schema import Scenario
 from epitown.settings.interventions import OF_PAST_INFECTION, Intervention, Measure
@@ -47,6 +47,13 @@ _UNITS = {
     "ratio": "mosquitoes for each person",
 }
 _IN_PERCENT = ("coverage", "adherence", "share", "effectiveness", "uptake", "catch_up", "children")
+_UNITS_OF_A_TRIGGER = {
+    "world": "the whole place",
+    "town": "each town",
+    "place": "each school or workplace",
+    "class": "each class",
+    "case": "each reported case",
+}
 KINDS = {kind.model_fields["kind"].default: kind for kind in get_args(get_args(Intervention)[0])}
 
 
@@ -57,7 +64,6 @@ def form(preset: str | Path) -> dict[str, Any]:
     foreign = {key for key, why in unused.items() if "model" in why}
     hidden, labels = foreign | {*hints.hidden}, {**words["settings"], **hints.settings}
     controls = list(_controls(type(scenario), scenario, "", labels, hidden))
-    controls = [each | {"full_label": _full_label(each, scenario.model)} for each in controls]
     by_key = {each["key"]: each for each in controls}
     idle = {*unused} - ({"immunity.share"} if scenario.immunity.mode == "none" else set())
     main = [
@@ -92,12 +98,6 @@ def form(preset: str | Path) -> dict[str, Any]:
 @cache
 def measure_controls(kind: str) -> list[Control]:
     return list(_controls(KINDS[kind], None, "", common_labels()["measures"], set()))
-
-
-def _full_label(control: Control, model: str) -> str:
-    """For a list in which it stands outside its group."""
-    label = label_of(control["key"], model)
-    return str(control["label"]) if label == control["key"] else label
 
 
 def _under(key: str, tables: set[str]) -> bool:
@@ -179,6 +179,8 @@ def _shape(model: type[BaseModel], name: str) -> Control:
     schema = next((each for each in schema.get("anyOf", ()) if each.get("type") != "null"), schema)
     if name == "status":
         return {"type": "choice", "options": ["any", *names(Status)]}
+    if name == "per":
+        return {"type": "choice", "options": schema["enum"], "names": _UNITS_OF_A_TRIGGER}
     if "enum" in schema:
         return {"type": "choice", "options": schema["enum"]}
     if "enum" in schema.get("items", {}):

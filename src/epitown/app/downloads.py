@@ -3,12 +3,14 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
 
 from epitown.app.options import file_names
 from epitown.app.results import ARMS, ResultView
+from epitown.app.words import for_the_app
 from epitown.errors import InputError
 from epitown.files.workbooks import workbook
 from epitown.files.writing import write_csv
@@ -26,7 +28,11 @@ def download(result: ResultView | Study, name: str) -> bytes:
     if name == "report.html":
         from epitown.reporting.page import render_page
 
-        return render_page(report_of(subject)).encode()
+        model = (result if isinstance(result, Study) else result.results).scenario.model
+        notices = [for_the_app(each, model) for each in subject.summary["notices"]]
+        return render_page(
+            report_of(replace(subject, summary=subject.summary | {"notices": notices}))
+        ).encode()
     if name == "tables.xlsx":
         tables = {
             key: table for key, table in tables_of(subject)[0].items() if key not in _TOO_LONG_FOR_A_SHEET

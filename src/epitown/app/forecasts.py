@@ -23,7 +23,7 @@ class Cases(Body):
     """The file, and the arguments of `forecast` that say how to read it."""
 
     observed: Text = ""
-    line_list: bool = False
+    line_list: bool | None = None
     today: Text | None = None
     weeks: Text = "6"
     backtest: bool = False
@@ -75,6 +75,8 @@ def _arguments(cases: Cases, workspace: Workspace) -> dict[str, Any]:
         path = workspace.upload(cases.observed)
     except InputError as error:
         raise FieldError(as_written(error), "cases.observed") from error
+    if cases.line_list is None:
+        raise FieldError("Say whether each row is one case or a count.", "cases.line_list")
     if not cases.weeks.strip().isdecimal():
         raise FieldError("Give a whole number of weeks.", "cases.weeks")
     column, equals, value = (cases.where or "").partition("=")

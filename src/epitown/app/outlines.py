@@ -6,7 +6,9 @@ import numpy as np
 import polars as pl
 import shapely
 
+from epitown.app.words import for_the_app
 from epitown.files.text import name_key
+from epitown.reporting.worlds import fit_rows, world_line
 from epitown.world.own.made_up_map import NOWHERE
 from epitown.world.world import World
 
@@ -24,6 +26,14 @@ def outlines(world: World) -> dict[str, Any]:
         "names": world.areas["town"].to_list(),
         "people": world.areas["population"].to_list(),
         "is_real": world.about["crs"] != NOWHERE,
+        "built": [
+            world_line(world.about),
+            *(
+                f"{name}: {built} of {source}; misplaced: {error}."
+                for name, source, built, error in fit_rows(world.about)
+            ),
+            *map(for_the_app, world.about["assumptions"]),
+        ],
         "schools": _schools(world),
         "towns": _towns(world),
         "rings": [

@@ -25,6 +25,9 @@ def for_the_app(message: str, model: str = "") -> str:
     def table(found: re.Match[str]) -> str:
         return f'"{words["last_groups"][found[1]]}"' if found[1] in words["last_groups"] else found[0]
 
+    message = message.replace("without --line-list", "under --line-list").replace(
+        "use --line-list", "change --line-list"
+    )
     message = re.sub(r"[Tt]he option '([a-z-]+)'", option, in_words(message))
     return _KEY.sub(key, re.sub(r"\[(\w+)\]", table, message))
 

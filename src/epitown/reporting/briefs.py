@@ -12,6 +12,7 @@ from epitown.reporting.numbers import amount, counted, joined, percent, roughly
 from epitown.reporting.sentences import school_name
 from epitown.reporting.summary import Brief
 from epitown.results.results import Results
+from epitown.results.summary import chances_at_least
 from epitown.settings.common import CommonSettings
 from epitown.world.world import NATIONAL_AVERAGES
 
@@ -73,11 +74,11 @@ def brief_of(results: Results, charts: tuple[str, ...], own_limits: Sequence[str
     )
 
 
-def chance_in_words(share: float, runs: int) -> str:
-    """Runs cannot show that something is impossible, or certain."""
-    if share in (0, 1):
-        return f"under {percent(min(3 / runs, 1))}" if share == 0 else f"over {percent(max(1 - 3 / runs, 0))}"
-    return percent(share)
+def chance_in_words(share: float, low: float, high: float) -> str:
+    """Runs cannot show that something is impossible or certain, so an end of its interval stands in."""
+    return (
+        f"under {percent(high)}" if share == 0 else f"over {percent(low)}" if share == 1 else percent(share)
+    )
 
 
 def _answer(results: Results) -> str:
@@ -92,7 +93,8 @@ def _answer(results: Results) -> str:
             f"runs have {roughly(low)} to {roughly(high)}.{burden}"
         )
     first, *others = (
-        (size, chance_in_words((cases >= size).mean(), len(cases))) for size in scenario.outbreak_sizes
+        (size, chance_in_words(*chance))
+        for size, chance in chances_at_least(results.runs, scenario.outbreak_sizes).items()
     )
     chances = [
         f"{first[1]} for {first[0]:,} or more cases",

@@ -100,9 +100,10 @@ def _action(measure: Measure) -> str:
             return "{who} are kept from school or work"
         case kinds.Close():
             places = joined([_PLACES.get(each, f"{each}s") for each in measure.places])
-            words = [_share_of(measure.coverage), "such" * (measure.when.per in ("place", "class"))]
-            words += ["classes in" * (measure.when.per == "class"), places, _where(measure.whom), "close"]
-            return " ".join(filter(None, words))
+            which = " ".join(filter(None, [_share_of(measure.coverage), places, _where(measure.whom)]))
+            if measure.when.per in ("place", "class"):
+                return f"that {measure.when.per} alone (this applies to {which}) closes"
+            return f"{which}{' there' * (measure.when.per == 'town')} close"
         case kinds.ScaleContacts():
             return (
                 f"{{who}} have {percent(measure.factor)} of their usual contacts ({joined(measure.settings)})"

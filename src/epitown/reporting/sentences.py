@@ -39,10 +39,23 @@ def set_up(results: Results, start: str, with_immunity: bool = True) -> str:
     summary = results.summary
     immunity = f", {percent(summary['susceptible_share'])} of them not immune" * with_immunity
     people = summary["world"]["fit"]["people"]
-    coverage = results.scenario.immunity.child_coverage
-    children = "" if coverage is None else f" {100 * coverage:.3g}% of children are vaccinated."
-    runs = counted(summary["runs"], "run")
-    return f"{runs} among {people:,} people{immunity}.{children} Each run starts {start}."
+    lines = [
+        f"{counted(summary['runs'], 'run')} among {people:,} "
+        f"people{immunity}.{children_vaccinated(results.scenario)}"
+    ]
+    lines.append(f"Each run starts {start}.")
+    if school := summary.get("index_school"):
+        lines.append(
+            f"Of that school's {school['pupils']:,} pupils, {percent(school['susceptible_share'])} are not "
+            "immune."
+        )
+    lines.append(f"Parameter uncertainty is {'left out' if results.draws is None else 'included'}.")
+    return " ".join(lines)
+
+
+def children_vaccinated(scenario: CommonSettings) -> str:
+    coverage = scenario.immunity.child_coverage
+    return "" if coverage is None else f" {100 * coverage:.3g}% of children are vaccinated."
 
 
 def start(scenario: CommonSettings, first: list[str] | None = None) -> str:

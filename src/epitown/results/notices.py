@@ -30,8 +30,8 @@ def about_measures(scenario: CommonSettings, runs: pl.DataFrame) -> list[str]:
     if cut_off := runs_with(runs, "_cut_off"):
         notices.append(
             (doubtful if cut_off >= _MANY_UNFINISHED * len(runs) else str)(
-                f"In {cut_off:,} runs a measure was still in force after {scenario.days:,} days, "
-                "so its costs are too low. Raise 'days' to count them all."
+                f"In {cut_off:,} of {len(runs):,} runs a measure was still in force after {scenario.days:,} "
+                "days, so its costs are too low. Raise 'days' to count them all."
             )
         )
     return notices

@@ -15,7 +15,7 @@ from epitown.dotted_keys import assign, canonical, flatten, table_at, whole_tabl
 from epitown.errors import InputError, listed
 from epitown.files.paths import usable_path
 from epitown.files.text import read_toml
-from epitown.notices import doubtful
+from epitown.notices import doubtful, misleading
 from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.registry import MODELS
 from epitown.scenario.schema import Scenario
@@ -23,6 +23,7 @@ from epitown.settings.toml import path_keys
 from epitown.settings.uncertainty import FEWEST_DRAWS, Uncertainty
 
 _TRANSMISSION = ("disease.r0", "disease.transmission_probability")
+_MORE = "more_interventions"  # which add to those that are inherited
 _OF_A_DISEASE = ("disease.dispersion", "disease.transmission_by_setting", "behaviour.clinic_chance")
 # Giving the first key drops the inherited values of the others.
 _REPLACES: dict[str, tuple[str, ...]] = {
@@ -60,8 +61,10 @@ def resolve(source: str | Path | Scenario, changes: list[Layer], notices: list[s
     for layer in layers:
         if values.get("interventions") and "interventions" in layer.values:
             notices.append(
-                f"The interventions of {layer.origin} replace those that it inherits; they do not add to "
-                "them."
+                (misleading if layer.values["interventions"] else str)(
+                    f"The interventions of {layer.origin} replace those that it inherits. To add to them, "
+                    f"write {_MORE} in place of interventions."
+                )
             )
         inherited = copy.copy(values.get("uncertainty", {}))
         _apply(layer, values)
@@ -70,7 +73,9 @@ def resolve(source: str | Path | Scenario, changes: list[Layer], notices: list[s
     def origin(key: str) -> str:
         latest_first = [layer for layer in reversed(layers) if layer.values]
         touching = (
-            each for each in latest_first if any(within(k, key) or within(key, k) for k in each.values)
+            each
+            for each in latest_first
+            if any(within(k, key) or within(key, k.removeprefix("more_")) for k in each.values)
         )
         return next(
             (each.origin for each in touching), "scenario" if isinstance(source, Scenario) else str(source)
@@ -214,6 +219,7 @@ def _inherit_uncertainty(inherited: Any, layer: Layer, values: dict[str, Any], n
         f"{layer.origin} fixes {each['key']}, so it is no longer drawn there."
         for each in lost
         if each["key"] not in own_keys
+        and not (within(each["key"], "interventions") and "interventions" in layer.values)
     ]
 
 
@@ -242,7 +248,11 @@ def keys_ever_uncertain(source: str | Path | Scenario) -> set[str]:
 
 
 def _apply(layer: Layer, values: dict[str, Any]) -> None:
-    for key, value in layer.values.items():
+    for key, value in sorted(layer.values.items(), key=lambda item: item[0] == _MORE):
+        if key == _MORE:
+            if not isinstance(value, list | tuple):
+                raise InputError(f"{layer.origin}: {_MORE} must be a list. Head each with [[{_MORE}]].")
+            key, value = "interventions", [*values.get("interventions", ()), *value]
         assign(values, key, copy.deepcopy(value), layer.origin)
         for cleared in set(_REPLACES.get(key, ())) - layer.values.keys():
             table, name = cleared.split(".")

@@ -227,3 +227,14 @@ def test_a_fast_epidemic_is_not_counted_twice(town):
         study = forecast(town, line_list(days), preset, settings, today=on(day)[0], runs=40, weeks=1)
         ratios.append(study.tables["weeks"]["simulation_median"][0] / days.is_between(day + 1, day + 7).sum())
     assert np.mean(ratios) == pytest.approx(1, abs=0.25)
+
+
+def test_counts_are_not_taken_for_a_line_list(school):
+    counts = pl.DataFrame({"date": ["2026-01-12", "2026-01-19", "2026-01-26"], "cases": [1, 0, 4]})
+    with pytest.raises(epitown.InputError, match="has counts in its column 'cases'"):
+        epitown.forecast("measles", counts, line_list=True, world=school)
+    with pytest.raises(epitown.InputError, match="has counts in its column 'cases'"):
+        epitown.calibrate("measles", counts, {"disease.r0": (1, 2)}, line_list=True, world=school)
+    ones = counts.with_columns(cases=1)
+    study = epitown.forecast("measles", ones, line_list=True, today="2026-04-01", world=school, runs=20)
+    assert study.summary["observed"]["cases"] == 3 and "no case in the 65 days" in study.summary["notices"][0]

@@ -10,7 +10,7 @@ function range({ least, above, most, percent }) {
   const low = least ?? above;
   if (low === undefined) return "";
   if (most === undefined) return above === undefined ? `${low} or more` : `above ${low}`;
-  return `${above === undefined ? "" : "above "}${low} to ${most.toLocaleString("en")}`;
+  return `${above === undefined ? `${low} to` : `above ${low}, up to`} ${most.toLocaleString("en")}`;
 }
 
 const spaced = (word) => word.replaceAll("_", " ");
@@ -35,13 +35,14 @@ function typed(spec, attributes, change) {
   if (!spec.slider) return [box, show];
   const [min, max, step] = spec.slider;
   const slider = el("input", { type: "range", min, max, step, "aria-label": `${spec.label}, slider` });
-  slider.addEventListener("input", () => change((box.value = slider.value)));
-  box.addEventListener("change", () => (slider.value = parseFloat(box.value || spec.value) || min));
-  return [el("div", { class: "slider" }, slider, box), (text) => (show(text), (slider.value = text || min))];
+  const follow = (text) => ((slider.value = text ? parseFloat(text) || min : spec.percent ? 0.9 * max : min), slider.classList.toggle("unset", !text));
+  slider.addEventListener("input", () => (follow(slider.value), change((box.value = slider.value))));
+  box.addEventListener("change", () => follow(box.value || spec.value));
+  return [el("div", { class: "slider" }, slider, box), (text) => (show(text), follow(text))];
 }
 
 function chosen(spec, attributes, change) {
-  const list = el("select", { ...attributes, onchange: () => change(list.value) }, spec.options.map((each) => (Array.isArray(each) ? option(...each) : option(each, spaced(each)))));
+  const list = el("select", { ...attributes, onchange: () => change(list.value) }, spec.options.map((each) => (Array.isArray(each) ? option(...each) : option(each, spec.names?.[each] ?? spaced(each)))));
   return [list, (text) => (list.value = text)];
 }
 

@@ -1,7 +1,7 @@
 // Files to take away, the picture of the view among them.
 
 import { sheet, write } from "./canvas.js";
-import { byId, el, save } from "./dom.js";
+import { byId, el, save, today } from "./dom.js";
 
 const PAD = 20;
 
@@ -39,13 +39,13 @@ function copyWords(pen, text) {
   }
 }
 
-export function offerDownloads(view, failed) {
+export function offerDownloads(view, question, failed) {
   const take = (name, make = () => fetchFile(view, name), saved = name) => make().then((blob) => save(blob, saved), failed);
   const button = (label, ...file) => el("button", { onclick: () => take(...file) }, label);
   const scenario = view.comparison ? button("Scenario files", "scenarios.zip") : button("Scenario file", "scenario.toml");
   byId("brief").onclick = async () => {
     byId("brief").textContent = "Drawing it";
-    await take("report.html", undefined, "epitown-brief.html");
+    await take("report.html", undefined, `epitown-${question}-${today()}.html`);
     byId("brief").textContent = "Download the brief";
   };
   byId("downloads").replaceChildren(

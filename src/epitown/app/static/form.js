@@ -35,7 +35,9 @@ export class Form {
   }
 
   get dated() {
-    return this.schema.starts_today && this.question !== "forecast" ? { start: today() } : {};
+    // In the holidays, a school's own coverage would hardly show in its rank.
+    const start = this.question === "ranking" ? `${today().slice(0, 4)}-09-15` : today();
+    return this.schema.starts_today && this.question !== "forecast" ? { start } : {};
   }
 
   // What the form starts with, where that is not the preset's own.
@@ -65,7 +67,7 @@ export class Form {
     const tick = (event) => ((entries.uncertainty = event.target.checked), this.changed(null));
     byId("uncertainty").replaceChildren(...(schema.has_uncertainty && question === "outbreak" ? [
       el("label", {}, el("input", { type: "checkbox", checked: entries.uncertainty, onchange: tick }), " Include parameter uncertainty"),
-      el("p", { class: "help" }, "Draws R0, reporting and adherence from their ranges. Each answer then takes a few seconds."),
+      el("p", { class: "help" }, "It is drawn from the scenario's ranges. Without it the answer comes sooner, but understates large outbreaks."),
     ] : []));
     const firstDay = () => (question === "forecast" ? (state.cases.today ?? today()) : (this.asked.order.settings.start ?? schema.others.find(isMain).value));
     this.options.show(schema, question, entries[question], firstDay);

@@ -13,6 +13,7 @@ import { Lane, call, limitUploads } from "./server.js";
 import { forget, isFile, openFile, restore, saveForm, state } from "./state.js";
 
 const SETTLE_MS = 30; // a slider that is being dragged changes faster than this
+const [QUICK_PEOPLE, REST_MS] = [20_000, 400];
 const results = byId("results");
 const tabs = [byId("tab-outlook"), byId("tab-replay")];
 let form, question, timer, shown, drawFigures;
@@ -63,20 +64,30 @@ function changed(key) {
 
 const request = () => QUESTIONS[question].body(form.asked);
 
-function run() {
+// Parameter uncertainty takes seconds, so where a slider can be followed at once, an estimate comes first.
+async function run() {
   const body = request();
+  if (isLive() && body.order.uncertainty && form.schema.has_uncertainty && form.place.people <= QUICK_PEOPLE) {
+    if (!(await answer(runs.start("runs", { ...body, order: { ...body.order, uncertainty: false } }), true))) return;
+    // Not while the slider is still moving.
+    const ticket = timer;
+    await new Promise((resolve) => setTimeout(resolve, REST_MS));
+    if (ticket !== timer) return;
+  }
   const begun = (job) => isLive() || sessionStorage.setItem(question, JSON.stringify({ job, body }));
   return answer(runs.start(QUESTIONS[question].path, body, begun));
 }
 
-async function answer(job) {
+// Gives true if it is shown.
+async function answer(job, isRough = false) {
   const ticket = (timer = setTimeout(() => {}));
   try {
     const view = await job;
     const map = view && (view.attack_rates || view.ranking?.by === "school") ? await outlinesOf(form.place.id) : null;
     if (!view || ticket !== timer) return;
     form.clearProblems();
-    show((shown = { view, map }));
+    show((shown = { view, map }), isRough);
+    return true;
   } catch (error) {
     if (ticket !== timer) return;
     form.clearProblems();
@@ -88,14 +99,16 @@ async function answer(job) {
   }
 }
 
-function show({ view, map }) {
+function show({ view, map }, isRough) {
+  results.classList.toggle("rough", isRough);
+  [byId("rough").hidden, byId("brief").disabled, byId("take-away").hidden] = [!isRough, isRough, isRough];
   results.classList.remove("stale");
   Object.assign(byId("shown"), { hidden: false, inert: false });
   [byId("waiting").hidden, byId("outdated").hidden, byId("tabs").hidden, byId("failure").textContent] = [true, true, !view.arms, ""];
   if (!view.arms) selectTab(tabs[0]);
   showWords(view);
   drawFigures = showFigures(view, map, startAt);
-  offerDownloads(view, fail);
+  offerDownloads(view, question, fail);
   form.explainIdle(view.arms);
   byId("glance").textContent = "See the answer";
   draw();
@@ -160,6 +173,7 @@ async function load(input) {
   if (!file) return;
   try {
     const saved = await openFile(file);
+    form.clearProblems();
     if (saved && saved !== question) location.hash = saved;
     else await open();
   } catch (error) {

@@ -108,10 +108,11 @@ export class Options {
   #adder(arm, prefix, own) {
     const { recipes, main, others } = this.schema;
     // A forecast's options share its past, so they can only add measures.
-    const settings = arm.settings && this.question === "outbreak" ? [...main, ...others.filter(({ key, type }) => key.includes(".") && type !== "file" && type !== "toml")] : [];
+    const settings = arm.settings && this.question === "outbreak" ? [...main, ...others.filter(({ key, type }) => key.includes(".") && ["number", "integer"].includes(type))] : [];
     const list = el("select", { "aria-label": "What to add" },
       el("optgroup", { label: "Measures" }, recipes.map(({ label }, number) => option(number, label))),
-      settings.length > 0 && el("optgroup", { label: "Another value of a setting" }, settings.map(({ key, full_label }) => option(key, full_label))));
+      Object.entries(Object.groupBy(settings, (spec) => (main.includes(spec) ? "Another value of a main setting" : this.schema.groups[spec.key.split(".")[0]])))
+        .map(([label, own]) => el("optgroup", { label }, own.map((spec) => option(spec.key, spec.label)))));
     const add = () => {
       const spec = settings.find(({ key }) => key === list.value);
       if (spec) arm.settings[spec.key] ??= spec.value || (spec.percent ? "95%" : "1");

@@ -1,7 +1,7 @@
 // Where it happens: a made-up school or town of some size, or a world that was built.
 
 import { control } from "./controls.js";
-import { byId, option, whole } from "./dom.js";
+import { byId, el, option, whole } from "./dom.js";
 import { outlinesOf } from "./maps.js";
 import { state } from "./state.js";
 
@@ -23,6 +23,11 @@ export class Place {
 
   get isMadeUp() {
     return this.kind in MADE_UP;
+  }
+
+  get people() {
+    if (this.isMadeUp) return parseInt(this.id.split(":")[2].replace(/\D/g, ""));
+    return this.worlds.find(({ id }) => id === this.id)?.people ?? 0;
   }
 
   #offered() {
@@ -71,6 +76,17 @@ export class Place {
     const changed = () => (this.changed("world"), this.#offerSchools());
     byId("place-controls").replaceChildren(...specs.filter(Boolean).map((spec) => control({ ...spec, stays: true }, state.place, `place.${spec.key}`, changed)));
     this.#offerSchools();
+    this.#tellOfBuild();
+  }
+
+  async #tellOfBuild() {
+    const { id } = this;
+    byId("built").hidden = true;
+    const map = this.kind.startsWith("world:") && (await outlinesOf(id).catch(() => null));
+    if (!map || id !== this.id) return;
+    const [line, ...lines] = map.built;
+    byId("built-text").replaceChildren(line, el("ul", {}, lines.map((each) => el("li", {}, each))));
+    byId("built").hidden = false;
   }
 
   async #offerSchools() {

@@ -10,9 +10,10 @@ const tick = (key, label, help) => ({ key, label, type: "boolean", value: "false
 
 const CASES = [
   { key: "observed", label: "Cases so far", type: "file", value: "", help: "CSV or Excel. A line list needs onset_date or report_date, and may have age, school, household and vaccinated. Counts need date and cases." },
-  choice("line_list", "Each row is", [["true", "one case (a line list)"], ["false", "a count for a date"]]),
+  { ...choice("line_list", "Each row is", [["", "Choose one"], ["true", "one case (a line list)"], ["false", "a count for a date"]]), stays: true },
   { key: "today", label: "Today", type: "date", value: "", help: "Nothing later is used. If blank, it is the file's last day. Set it if the last days had no case." },
   { key: "weeks", label: "Weeks ahead", type: "integer", value: "6", least: 1, most: 52 },
+  tick("backtest", "Backtest it on earlier dates", "It takes several times as long."),
 ];
 const READING = [
   choice("dated_by", "The dates are those of", [["", "what their header says"], ["onset", "onset"], ["report", "report"]]),
@@ -25,7 +26,6 @@ const READING = [
   tick("sum_rows", "Add up the rows of one date"),
   text("where", "Only rows with", "A column and its value, as in county=Gaines."),
   text("sheet", "Sheet", "Of a workbook."),
-  tick("backtest", "Test it on earlier dates", "It takes several times as long."),
 ];
 const BY = choice("by", "Rank", [["school", "the schools of one place"], ["town", "towns"], ["county", "counties"]]);
 
@@ -49,13 +49,13 @@ export function rankingControls(changed, redraw, askForFiles) {
 }
 
 export const QUESTIONS = {
-  outbreak: { title: "A new case", path: "runs", text: "The first run compiles the engine, which takes about twenty seconds.", body: ({ order, options }) => ({ order, options }) },
+  outbreak: { title: "A new case", path: "runs", text: "Working it out. A town takes a few seconds, and a county up to a minute.", body: ({ order, options }) => ({ order, options }) },
   forecast: {
     title: "Cases so far",
     path: "forecasts",
     button: "Forecast",
     text: "Give the place and the file of cases, add any options, and press Forecast. It takes from ten seconds to a minute.",
-    body: ({ order, options }) => ({ order, options, cases: { line_list: true, ...state.cases } }),
+    body: ({ order, options }) => ({ order, options, cases: state.cases }),
   },
   ranking: {
     title: "Where the risk is",

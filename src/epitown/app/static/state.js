@@ -31,7 +31,7 @@ export function entriesFor(schema) {
   const usual = { name: isFile() ? "The scenario's response" : "Usual response", response, interventions: [], settings: {} };
   return (state.entered[state.preset] ??= {
     settings: isFile() ? {} : { ...schema.usual },
-    uncertainty: isFile(),
+    uncertainty: true,
     outbreak: arms(false, response ? [usual] : []),
     forecast: arms(response),
     ranking: arms(response),

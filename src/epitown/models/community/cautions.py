@@ -1,5 +1,6 @@
 """What a reader of some runs should be warned of."""
 
+import datetime
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -8,11 +9,13 @@ import polars as pl
 
 from epitown.engine.calendar import DayKind, country_code, day_kinds, has_calendar
 from epitown.models.community.settings import Behaviour, CommunitySettings, Contacts
-from epitown.notices import doubtful
+from epitown.notices import doubtful, misleading
+from epitown.reporting.numbers import counted, long_date
 from epitown.results.notices import about_unfinished_runs, runs_with
 from epitown.settings.calendar import SCHOOL_BREAKS
 from epitown.settings.interventions import Restriction
 
+_LONGEST_HOLIDAY_DAYS = 120
 EVEN_MIXING = doubtful(
     "Equations mix a unit's residents evenly and know no calendar, so cases by age, place and setting, and "
     "the effect of any measure, are rougher than with agents. `epitown hybrid` measures what a threshold "
@@ -48,9 +51,15 @@ def notices_about_place(
             for name, each in scenario.named_interventions().items()
             if each.when.per == "case" and isinstance(each, Restriction) and each.duration_days
         ]
-    if not (day_kinds(scenario.start, 7, scenario.calendar, country) == DayKind.TERM).any():
+    in_term = day_kinds(scenario.start, _LONGEST_HOLIDAY_DAYS, scenario.calendar, country) == DayKind.TERM
+    if not in_term[:7].any():
+        back = scenario.start + datetime.timedelta(int(in_term.argmax()))
+        until = f", which are taken to last until {long_date(back)}" * bool(in_term.any())
         cautions.append(
-            doubtful(f"The runs start on {scenario.start}, in the school holidays, when spread is slower.")
+            misleading(
+                f"The runs start on {long_date(scenario.start)}, in the school holidays{until}. A case in "
+                "term can do far more, above all at a school with low coverage. Try a date in term too."
+            )
         )
     if not has_calendar(own := scenario.calendar.country or country):
         cautions.append(f"No calendar is known for '{own}', so weekends are Saturday and Sunday.")
@@ -98,8 +107,8 @@ def notices_about_runs(scenario: CommunitySettings, runs: pl.DataFrame) -> list[
     if forced := runs_with(runs, "_forced"):
         cautions.append(
             doubtful(
-                f"In {forced:,} runs too few people were susceptible, so an immune one was made an index "
-                "case."
+                f"In {counted(forced, 'run')} too few people were susceptible, so an immune one was made an "
+                "index case."
             )
         )
     return cautions + [EVEN_MIXING] * bool(runs_with(runs, "switched"))

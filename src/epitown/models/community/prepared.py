@@ -19,6 +19,7 @@ from epitown.models.community.tables.runs import cases_table
 from epitown.models.community.tables.summary import (
     contact_matrix,
     hybrid_figures,
+    index_school,
     transmission_figures,
     who_and_where,
 )
@@ -115,6 +116,7 @@ class Totals:
         self._tally = empty_tally(self._world, make_geography(self._world))
         self._figures = {
             "contact_matrix": contact_matrix(simulation),
+            **index_school(simulation),
             "setup_seconds": simulation.setup_seconds,
             "r0_seconds": simulation.transmission.seconds,
         }

@@ -15,6 +15,7 @@ from epitown.models.vector.report.trace import describe_chain
 from epitown.models.vector.settings import MOST_PER_PERSON, VectorSettings
 from epitown.models.vector.tables.chains import trace_through_mosquitoes
 from epitown.notices import doubtful
+from epitown.reporting.numbers import counted
 from epitown.reporting.report import Chart
 from epitown.results.forecasting import DailyCounts
 from epitown.results.notices import runs_with
@@ -96,7 +97,8 @@ class VectorModel(ModelDefinition[VectorSettings]):
         """Dengue is meant to outlast a run, so that needs no notice."""
         unplaced = runs_with(runs, "_unplaced")
         notice = doubtful(
-            f"In {unplaced:,} runs too few people were susceptible for all the index and imported cases."
+            f"In {counted(unplaced, 'run')} too few people were susceptible for all the index and imported "
+            "cases."
         )
         return [notice] if unplaced else []
 

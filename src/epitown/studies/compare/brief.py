@@ -1,6 +1,9 @@
 """A comparison's first page."""
 
+import tomllib
 from typing import Any
+
+import numpy as np
 
 from epitown.reporting.briefs import (
     ASSUMED,
@@ -11,13 +14,15 @@ from epitown.reporting.briefs import (
     where_it_starts,
 )
 from epitown.reporting.measures import describe_reporting, describe_response
-from epitown.reporting.numbers import amount, capitalised, joined
+from epitown.reporting.numbers import amount, capitalised, joined, roughly
 from epitown.reporting.summary import Brief, Rows, with_interval
-from epitown.results.summary import size_of, sizeable
+from epitown.results.summary import chances_at_least, size_of, sizeable
+from epitown.scenario.presets import preset_names, preset_text
 from epitown.scenario.registry import model_of
 from epitown.studies.compare.comparison import Comparison, judged_by
 from epitown.studies.compare.differences import describe_arm
 
+_FEWEST_FOR_A_MEDIAN = 5
 _BURDENS = {"hospital_admissions": "Admissions", "doses": "Doses", "school_days_lost": "School days lost"}
 
 
@@ -26,8 +31,12 @@ def comparison_brief(comparison: Comparison) -> Brief:
     world, scenarios = comparison.base.summary["world"], [base, *(arm for _, arm in others)]
     options = {f"{first} (the baseline)": describe_response(base)}
     options |= {name: describe_arm(arm, base) for name, arm in others}
+    # A file may inherit a preset's description, and have changed what it describes.
+    of_presets = [tomllib.loads(preset_text(name)).get("description") for name in preset_names()]
     for lines, arm in zip(options.values(), scenarios, strict=True):
-        lines[:0] = [arm.description.rstrip(".") + "."] * (arm.description not in ("", base.description))
+        lines[:0] = [arm.description.rstrip(".") + "."] * (
+            arm.description not in ("", base.description, *of_presets)
+        )
     if len({arm.detection for arm in scenarios}) > 1:
         for lines, arm in zip(options.values(), scenarios, strict=True):
             lines.append(describe_reporting(arm))
@@ -50,8 +59,14 @@ def comparison_brief(comparison: Comparison) -> Brief:
 
 def _chance(comparison: Comparison, arm: str) -> tuple[int, str]:
     size = size_of(sizeable(comparison.base.scenario.outbreak_sizes)) or 0
+    return size, chance_in_words(*chances_at_least(comparison.arms[arm].runs, [size])[size])
+
+
+def _typical(comparison: Comparison, arm: str) -> str | None:
+    """The median of the outbreaks that reach that size. A mean would lie between the small and the large."""
     cases = comparison.arms[arm].runs["cases"].to_numpy()
-    return size, chance_in_words((cases >= size).mean(), len(cases))
+    reaching = cases[cases >= _chance(comparison, arm)[0]]
+    return roughly(float(np.median(reaching))) if len(reaching) >= _FEWEST_FOR_A_MEDIAN else None
 
 
 def _answer(comparison: Comparison) -> str:
@@ -62,7 +77,10 @@ def _answer(comparison: Comparison) -> str:
         mean = f"{amount(arm[endpoint.mean])} {endpoint.many} on average"
         if is_always_large(comparison.base):
             return f"there are {mean}"
-        return f"the chance of {size:,} or more cases is {_chance(comparison, arm['arm'])[1]}, with {mean}"
+        chance, typical = _chance(comparison, arm["arm"])[1], _typical(comparison, arm["arm"])
+        then = f", and such an outbreak typically has {typical}" if typical else ""
+        by_illness = f" ({mean})" * (endpoint.many != "cases")
+        return f"the chance of {size:,} or more cases is {chance}{then}{by_illness}"
 
     opening = f"With '{base['arm']}', {outlook(base)}."
     if (best[f"{endpoint.averted}_low"] or 0) <= 0:
@@ -88,6 +106,7 @@ def _rows(comparison: Comparison) -> Rows:
     if not is_always_large(comparison.base):
         chances = [_chance(comparison, arm) for arm in comparison.arms]
         columns.append([f"Chance of {chances[0][0]:,}+ cases", *(chance for _, chance in chances)])
+        columns.append(["Typical size if so", *(_typical(comparison, arm) or "-" for arm in comparison.arms)])
     columns += [
         [f"Mean {endpoint.many}", *map(amount, table[endpoint.mean])],
         [

@@ -201,7 +201,7 @@ CHARTS = {
     "curves": Chart(
         curves, "Side by side", f"Over all runs, with an outbreak or not (at most {MOST_RUNS:,})."
     ),
-    "averted": Chart(averted, "What each arm averts", "Against the first arm, with paired 95% intervals."),
+    "averted": Chart(averted, "What each option averts", "Against the baseline, with paired 95% intervals."),
     "exceedance": Chart(exceedance, "The chance of a large outbreak", "Lower is better."),
     "plane": Chart(
         plane,

@@ -36,7 +36,7 @@ def findings(comparison: Comparison) -> list[tuple[str, str]]:
     found = [("Cases", _fewest(table, endpoint := judged_by(comparison), doubts))]
     if endpoint == ILLNESSES:
         found = [
-            ("Illness", f"{found[0][1]} Arms are judged by illness, since cases include silent carriers.")
+            ("Illness", f"{found[0][1]} Options are judged by illness, since cases include silent carriers.")
         ]
     elif _many_are_silent(table):
         found = [("Cases", f"{found[0][1]} Cases are all infections, with symptoms or not.")]
@@ -54,7 +54,7 @@ def _many_are_silent(table: pl.DataFrame) -> bool:
 def _fewest(table: pl.DataFrame, endpoint: Endpoint, doubts: list[dict[str, Any]]) -> str:
     base, leader = table.row(0, named=True), table.sort(endpoint.mean, maintain_order=True).row(0, named=True)
     if table[endpoint.mean].n_unique() == 1:
-        return f"Every arm has {amount(base[endpoint.mean])} {endpoint.many} on average."
+        return f"Every option has {amount(base[endpoint.mean])} {endpoint.many} on average."
     fewest = (
         f"{leader['arm']} has the fewest {endpoint.many} in these runs: "
         f"{amount(leader[endpoint.mean])} on average"
@@ -105,7 +105,7 @@ def _information(comparison: Comparison) -> list[tuple[str, str]]:
         learn = "would not change the choice"
     found = [
         ("Range", f"Mean {endpoints} averted, for 95% of the parameter draws: {ranges}."),
-        ("Learn", f"Knowing the uncertain parameters beforehand {learn}."),
+        ("Value", f"Knowing the uncertain parameters beforehand {learn}."),
     ]
     if (share := drawn["chance_share"]) > _MUCH_CHANCE:
         advice = "Use many more runs."
@@ -115,9 +115,8 @@ def _information(comparison: Comparison) -> list[tuple[str, str]]:
         found.append(
             (
                 "Runs",
-                f"Chance makes up to {percent(share)} of the variance between draws. It was taken out by "
-                "estimate, "
-                f"so ranges and chances of being best are rough. {advice}",
+                "That range and each chance of being best are rough, since chance variation makes up to "
+                f"{percent(share)} of the differences between parameter draws. {advice}",
             )
         )
     return found
@@ -155,7 +154,7 @@ def case_rows(comparison: Comparison) -> Rows:
         ]
         for size in comparison.base.scenario.outbreak_sizes
     ]
-    columns = [["Arm", *table["arm"]], *reached, *counted(CASES)]
+    columns = [["Option", *table["arm"]], *reached, *counted(CASES)]
     if judged_by(comparison) == ILLNESSES:
         columns += counted(ILLNESSES)
     else:

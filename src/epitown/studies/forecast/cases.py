@@ -17,7 +17,7 @@ from epitown.files.paths import Source
 from epitown.files.table import NOT_KNOWN, Table, one_spelling
 from epitown.files.tables import TableFile
 from epitown.files.text import id_key, name_key
-from epitown.notices import doubtful
+from epitown.notices import doubtful, misleading
 from epitown.reporting.numbers import counted
 from epitown.results.forecasting import PERSONAL_COLUMNS
 from epitown.studies.observed import columns as headers
@@ -27,6 +27,7 @@ from epitown.studies.sampling import Floats
 from epitown.world.readers.people import with_blanks, yes_or_no
 
 ONSET, REPORT = "onset", "report"
+_LONG_QUIET_DAYS = 42  # after which an outbreak of measles is declared over
 _MOST_CASES = 2_000_000
 _IN_A_BATCH = 3  # cases, from which reports with days between them are taken to be saved up
 _PERSONAL = {
@@ -121,7 +122,7 @@ def _counted(file: CaseFile, today: datetime.date | None, notices: list[str]) ->
     if quiet := (len(days) - end[-1] - 1) // length * length * (last <= today):
         daily[end[-1] + 1 : end[-1] + 1 + quiet] = 0
         notices.append(
-            doubtful(
+            (misleading if quiet > _LONG_QUIET_DAYS else doubtful)(
                 f"{name} has no row after {last}, so the {counted(int(quiet), 'day')} since then count as "
                 "quiet."
             )
@@ -163,6 +164,8 @@ def _listed(file: CaseFile, today: datetime.date | None, notices: list[str]) -> 
         table.check(
             REPORT, (dates[REPORT] < dates[ONSET]).fill_null(False), "It is before the onset. Mend one."
         )
+    if (quiet := (today - known.filter(known <= today).drop_nulls().sort()[-1]).days) > _LONG_QUIET_DAYS:
+        notices.append(misleading(f"{name} has no case in the {quiet:,} days up to {today}. Check --today."))
     dated_by = ONSET if dates[ONSET].count() else REPORT
     date = dates[ONSET].fill_null(dates[REPORT])
     notices += likely_typos(
@@ -190,8 +193,9 @@ def _dated_table(file: CaseFile, notices: list[str]) -> Table:
     }
     columns[plain] = [asked] if asked else [*columns[plain], "date"]
     table = TableFile(file.source, notices, reading.sheet).read(
-        columns | _PERSONAL | where_columns(reading.where)
+        columns | _PERSONAL | {"count": headers.COUNTS + headers.TOTALS} | where_columns(reading.where)
     )
+    headers.refuse_counts_as_cases(table)
     if plain not in table if asked else not (ONSET in table or REPORT in table):
         raise InputError(
             f"{table.path} has no column '{asked or 'onset_date'}'. Its columns are {names_of(table)}. Name "

@@ -2,7 +2,7 @@
 
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.dates import AutoDateLocator, DateFormatter
 from matplotlib.figure import Figure
 
 from epitown.reporting.report import Chart
@@ -36,10 +36,10 @@ def _middle(ends: pl.Series) -> pl.Series:
 
 
 def _over_the_data(observed: pl.DataFrame) -> tuple[Figure, Axes]:
-    figure, (ax,) = panels(FULL, 3.6, margins=Margins())
+    figure, (ax,) = panels(FULL, 3.6, margins=Margins(right=0.5))
     ax.bar(_middle(observed["end"]), observed["cases"].fill_null(0), 6, color=GREY, label="Observed")
-    ax.xaxis.set_major_locator(locator := AutoDateLocator())  # type: ignore[no-untyped-call]
-    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_locator(AutoDateLocator(maxticks=8))  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_formatter(DateFormatter("%d %b %Y"))  # type: ignore[no-untyped-call]
     ax.set_ylabel("Cases a week")
     count_axis(ax.yaxis)
     return figure, ax

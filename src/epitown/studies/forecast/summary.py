@@ -10,6 +10,7 @@ from epitown.reporting.briefs import ASSUMED, chance_in_words, limits
 from epitown.reporting.measures import describe_response
 from epitown.reporting.numbers import amount, counted, long_date, money, percent
 from epitown.reporting.summary import Brief, Rows, Section, Summary, with_interval
+from epitown.results.intervals import share_interval
 from epitown.studies.scoring import verdict
 from epitown.studies.study import Study
 
@@ -41,7 +42,8 @@ def summarise(study: Study) -> Summary:
             Section(
                 "Where next",
                 _place_rows(tables["places"]),
-                f"Over the {counted(summary['weeks'], 'week')}. All are in places.csv.",
+                f"Over the {counted(summary['weeks'], 'week')}. A case counts for its school and for its "
+                "area.",
             )
         )
     if "scores" in tables:
@@ -54,7 +56,8 @@ def summarise(study: Study) -> Summary:
         f"{long_date(summary['today'])}",
         _brief(study),
         f"{summary['runs']:,} runs, from the {counted(data['cases'], 'case')} of {data['file']}. Cases "
-        f"are reported ones, by date of {data['dated_by']}. Brackets hold a 90% prediction interval.",
+        f"are reported ones, by date of {data['dated_by']}. Their ranges are 90% prediction "
+        f"intervals.{sentences.children_vaccinated(study.scenario)}",
         findings,
         sections,
         [
@@ -72,12 +75,12 @@ def summarise(study: Study) -> Summary:
 def _brief(study: Study) -> Brief:
     summary, options, scenario = study.summary, study.tables["options"], study.scenario
     ahead, last = summary["in_weeks"], study.tables["weeks"].row(-1, named=True)
-    has_options = options.height > 1
+    has_options, over = options.height > 1, last["chance_over"]
     answer = (
-        f"Expect about {ahead['median']:,.0f} more reported cases in the next "
+        f"Expect about {counted(round(ahead['median']), 'more reported case')} in the next "
         f"{counted(summary['weeks'], 'week')}; the 90% prediction interval is {ahead['low']:,.0f} to "
         f"{ahead['high']:,.0f}. The chance that it is over by {long_date(last['end'])} is "
-        f"{chance_in_words(last['chance_over'], summary['runs'])}."
+        f"{chance_in_words(over, *map(float, share_interval(over, summary['runs'])))}."
     )
     described = {
         f"{name} (added from tomorrow)": [text.rstrip(".") + "."] * bool(text)
@@ -104,8 +107,9 @@ def _band(row: Mapping[str, Any], prefix: str = "", show: Callable[[float], str]
 def _ahead(study: Study) -> str:
     summary = study.summary
     return (
-        f"{_band(summary['in_weeks'])} more cases in the next {counted(summary['weeks'], 'week')}, and "
-        f"{_band(summary['in_all'])} by {long_date(summary['last_day'])}."
+        f"The median is {_band(summary['in_weeks'])} more cases in the next "
+        f"{counted(summary['weeks'], 'week')}, and {_band(summary['in_all'])} by "
+        f"{long_date(summary['last_day'])}."
     )
 
 
@@ -173,8 +177,8 @@ def _options(study: Study) -> Section:
     rows = [
         [
             "Option",
-            "Reported cases to come",
-            "Averted",
+            "Mean cases to come",
+            "Averted (95% interval)",
             *map(_COSTS.__getitem__, costs),
             *["Cost"] * ("cost" in table),
         ]
@@ -200,6 +204,7 @@ def _options(study: Study) -> Section:
 
 
 def _place_rows(places: pl.DataFrame) -> Rows:
+    places = places.filter((pl.col("kind") != "area") | (pl.len().over("kind") > 1))  # or it is the world
     shown = places.group_by("kind", maintain_order=True).head(_PLACES_SHOWN)
     return [["Place", "Kind", "Chance of a new case", "Mean cases"]] + [
         [row["name"], row["kind"], percent(row["chance"]), amount(row["mean_cases"])]

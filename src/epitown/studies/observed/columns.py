@@ -155,3 +155,13 @@ def with_day_numbers(table: Table, origin: datetime.date | None, notices: list[s
 
 def says_cumulative(header: str) -> bool:
     return bool(re.search(r"cumul|^cum|cum$|running|todate|sofar", name_key(header)))
+
+
+def refuse_counts_as_cases(table: Table) -> None:
+    """A line list's `count` can only be all ones."""
+    values = table.optional("count").cast(pl.Float64, strict=False).drop_nulls()
+    if (values != 1).any():
+        raise InputError(
+            f"{table.path.name} has counts in its column '{table.headers['count']}', so a row is not one "
+            "case. Read it as counts, without --line-list."
+        )

@@ -150,7 +150,9 @@ def _holds_totals(header: str, counts: pl.DataFrame) -> bool:
 def _columns(reading: Reading) -> dict[str, Sequence[str]]:
     usual: dict[str, Sequence[str]] = {"date": headers.date_headers(reading.line_list), **headers.PARTS}
     columns: dict[str, Sequence[str]] = {"date": [reading.date_column]} if reading.date_column else usual
-    if not reading.line_list:
+    if reading.line_list:
+        columns["count"] = headers.COUNTS + headers.TOTALS
+    else:
         counts = headers.COUNTS + (["prevalence"] if reading.prevalence else headers.TOTALS)
         counts = headers.TOTALS * reading.cumulative + counts
         columns["count"] = [reading.count_column] if reading.count_column else counts
@@ -169,7 +171,9 @@ def _with_columns(file: TableFile, reading: Reading, notices: list[str]) -> Tabl
             if (years := year_columns(table))
             else table
         )
-    for column in ("date", "count"):
+    if reading.line_list:
+        headers.refuse_counts_as_cases(table)
+    for column in ("date", "count")[: 1 if reading.line_list else 2]:
         headers.tell_of_rivals(table, column, columns.get(column, []), notices)
     table = headers.with_dates(table, reading.period, reading.period_ending, notices)
     if "date" not in table:

@@ -104,10 +104,11 @@ def _name_the_first(ax: Axes, towns: pl.DataFrame, kind: str, width: float) -> N
             label = ax.annotate(
                 text,
                 (x, y),
-                (0, 7),
+                (0, 13),
                 textcoords="offset points",
                 ha="left" if x < np.mean(ax.get_xlim()) else "right",
-                fontsize=8,
+                fontsize=9,
+                zorder=10 - rank / 100,
                 path_effects=halo,
                 arrowprops=line,
             )

@@ -45,7 +45,7 @@ def summarise_schools(study: Study) -> Summary:
                     "Where doses do most good",
                     _dose_rows(gains.head(_CAMPAIGNS), measure),
                     "Every unvaccinated pupil of one school is offered a dose beforehand, which families who "
-                    "refuse vaccines take only as far as immunity.refusers.adherence says. The risk removed "
+                    "refuse vaccines may decline. The risk removed "
                     "is a share of all such outbreaks that start in these schools, if every susceptible "
                     "pupil is as likely to be the first case. It leaves out the protection against "
                     "outbreaks that start elsewhere.",

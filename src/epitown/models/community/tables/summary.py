@@ -7,6 +7,7 @@ import polars as pl
 
 from epitown.engine.log import Setting
 from epitown.kernels import Array
+from epitown.models.community.selection import named_school
 from epitown.models.community.settings import CommunitySettings
 from epitown.models.community.simulation import Simulation
 from epitown.models.community.tables.tally import Tally
@@ -82,6 +83,19 @@ def transmission_figures(simulation: Simulation) -> dict[str, Any]:
         "contacts_per_step": found.contacts.per_step,
         "contacts_per_day": found.contacts.per_day,
     }
+
+
+def index_school(simulation: Simulation) -> dict[str, Any]:
+    """That of the first case, if one is named and has pupils."""
+    world, index, immune = simulation.world, simulation.scenario.index, simulation.model.immune_chance
+    if index.school is None or index.person is not None:
+        return {}
+    place = named_school(world, index.school, "index.school")
+    pupils = ((world.people["place"] == place) & (world.people["status"] == "student")).arg_true().to_numpy()
+    if not len(pupils):
+        return {}
+    share = 1 - float(immune[pupils].mean()) if len(immune) else 1.0
+    return {"index_school": {"pupils": len(pupils), "susceptible_share": share}}
 
 
 def contact_matrix(simulation: Simulation) -> dict[str, Any]:
