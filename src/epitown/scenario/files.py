@@ -89,11 +89,21 @@ def resolve(source: str | Path | Scenario, changes: list[Layer], notices: list[s
         )
         scenario = scenario.model_copy(update={"uncertainty": Uncertainty()})
     # An empty list clears what was inherited, which is an effect.
-    given = [key for each in layers if each.from_user for key, value in each.values.items() if value != []]
+    given = [
+        key
+        for each in layers
+        if each.from_user
+        for key, value in each.values.items()
+        if not _is_empty_list(value)
+    ]
     for unused, why in sorted(scenario.unused_keys().items()):
         for key in (key for key in given if within(key, unused)):
             notices.append(doubtful(f"{key} has no effect, because {why}."))
     return scenario
+
+
+def _is_empty_list(value: Any) -> bool:
+    return isinstance(value, list) and not value
 
 
 def _without_the_presets_disease(layers: list[Layer], notices: list[str]) -> list[Layer]:
