@@ -45,7 +45,7 @@ def test_sampling_superspreaders_more_often_leaves_r0_as_plain_sampling_finds_it
 
     weighted = probability()
 
-    def plainly(prober, count, power):
+    def plainly(prober, count):
         return prober.rng.choice(prober._model.spread.case_factors, count) + 1e-12, np.ones(count)
 
     monkeypatch.setattr(transmission.Prober, "case_factors", plainly)

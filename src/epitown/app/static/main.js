@@ -13,7 +13,7 @@ import { Lane, call, limitUploads } from "./server.js";
 import { forget, isFile, openFile, restore, saveForm, state } from "./state.js";
 
 const SETTLE_MS = 30; // a slider that is being dragged changes faster than this
-const [QUICK_PEOPLE, REST_MS] = [20_000, 400];
+const [QUICK_PEOPLE, FIRST_RUNS, REST_MS] = [20_000, 200, 400];
 const results = byId("results");
 const tabs = [byId("tab-outlook"), byId("tab-replay")];
 let form, question, timer, shown, drawFigures;
@@ -68,7 +68,9 @@ const request = () => QUESTIONS[question].body(form.asked);
 async function run() {
   const body = request();
   if (isLive() && body.order.uncertainty && form.schema.has_uncertainty && form.place.people <= QUICK_PEOPLE) {
-    if (!(await answer(runs.start("runs", { ...body, order: { ...body.order, uncertainty: false } }), true))) return;
+    const { settings } = body.order;
+    const order = { ...body.order, uncertainty: false, settings: settings.runs > FIRST_RUNS ? { ...settings, runs: String(FIRST_RUNS) } : settings };
+    if (!(await answer(runs.start("runs", { ...body, order }), true))) return;
     // Not while the slider is still moving.
     const ticket = timer;
     await new Promise((resolve) => setTimeout(resolve, REST_MS));
