@@ -29,7 +29,8 @@ def outlines(world: World) -> dict[str, Any]:
         "built": [
             world_line(world.about),
             *(
-                f"{name}: {built} of {source}; misplaced: {error}."
+                f"{name}: {built}, against {source} in the source. The misfit is "
+                f"{error.replace('exact', 'nil')}."
                 for name, source, built, error in fit_rows(world.about)
             ),
             *map(for_the_app, world.about["assumptions"]),

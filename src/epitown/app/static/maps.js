@@ -111,7 +111,7 @@ export function attackRates(label, map, rates, edges, first, clicked) {
   };
   const textAt = (x, y) => {
     const area = areaAt(map, x, y);
-    return area < 0 ? "" : `${map.names[area]}\n${whole(map.people[area])} people, ${percent(rates()[area] ?? 0)} infected`;
+    return area < 0 ? "" : `An area of ${map.names[area]}\n${whole(map.people[area])} people, ${percent(rates()[area] ?? 0)} infected`;
   };
   return dottedMap(label, { bounds: map.bounds, window, dots, paintOn, textAt, clicked });
 }
