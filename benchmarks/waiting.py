@@ -47,12 +47,12 @@ def main() -> None:
     for tree in trees:
         _seconds(tree, "run")
     tasks: dict[str, tuple[int, Callable[[Path], float]]] = {
-        "The first `run` and the first with a measure, with nothing compiled": (1, _first_runs),
+        "The first `run` and the first with a measure, with nothing compiled": (3, _first_runs),
         "`run` after that: 1,000 runs and the report": (5, lambda tree: _seconds(tree, "run")),
         "`run` with 100 draws of R0": (3, lambda tree: _seconds(tree, "run", "--set", _DRAWS)),
         "`run` of the manual's fitted influenza": (1, _fitted),
         "`rank` of 867 towns, 200 runs each": (
-            1,
+            3,
             lambda tree: _seconds(tree, "rank", *measure.flags(ALL_TOWNS), "--runs", 200),
         ),
     }

@@ -28,6 +28,10 @@ def cached_bytes(name: str, make: Callable[[], bytes], waiting: Callable[[], Non
     return content
 
 
+def holds_any(pattern: str) -> bool:
+    return any(any(folder.glob(pattern)) for folder in _folders())
+
+
 def _read(path: Path) -> bytes | None:
     """A file that is damaged, or still being written, counts as missing."""
     try:

@@ -59,6 +59,10 @@ def load(entry: Any, *arguments: Any) -> None:
     entry.loaded(pack(arguments, []))
 
 
+def is_unused(entry: Any) -> bool:
+    return not entry._loaded
+
+
 def _tell_listeners() -> None:
     for pending in list(_LISTENERS):
         while pending:

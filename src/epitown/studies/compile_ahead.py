@@ -4,18 +4,27 @@ import gc
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from epitown.disk_cache import holds_any
 from epitown.helper_process import start_helper
 
 
 @contextmanager
 def compiling_ahead(every_preset: bool) -> Iterator[None]:
     """It starts once something has to be compiled. One with every preset to do ends with this block."""
+    helpers: list[Any] = []
+
+    def start() -> None:
+        if not helpers:
+            helpers.append(start_helper(__name__, *["presets"] * every_preset))
+
+    if not holds_any("*.kernel"):  # so it need not wait for this process to find that out
+        start()
     from epitown.kernels.entry import on_first_compile
 
-    helpers = []
     try:
-        with on_first_compile(lambda: helpers.append(start_helper(__name__, *["presets"] * every_preset))):
+        with on_first_compile(start):
             yield
     finally:
         for helper in filter(None, helpers * every_preset):

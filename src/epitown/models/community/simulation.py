@@ -16,7 +16,7 @@ from epitown.models.community.hybrid.records import Units
 from epitown.models.community.immunity import Measured, find_protection
 from epitown.models.community.log import RUN, STAGE_COUNTS, RunLog
 from epitown.models.community.outbreak import NO_PROBE, Runs, simulate
-from epitown.models.community.r0.effective import open_share
+from epitown.models.community.r0.effective import compile_open_share, open_share
 from epitown.models.community.r0.small_worlds import with_r0_in_reach
 from epitown.models.community.r0.transmission import Transmission
 from epitown.models.community.response.plan import make_plan, raised_contacts
@@ -85,6 +85,8 @@ def prepare(
     kept = int(world.people.height < _SMALL_WORLD)
     key = scenario.key_of("index", "imports", "start", "days")
     introductions = memo.get("introductions", key, lambda: make_introductions(world, scenario), kept)
+    if scenario.immunity.clustering.siblings:
+        compile_open_share(model)
     scenario, model, transmission = with_r0_in_reach(scenario, model, world, probability, notices)
 
     def r0() -> float:

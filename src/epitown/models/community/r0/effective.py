@@ -7,9 +7,9 @@ import numpy as np
 
 from epitown.engine.keyed import run_key
 from epitown.kernels import Array
-from epitown.kernels.entry import kernel
+from epitown.kernels.entry import is_unused, kernel, load
 from epitown.kernels.pieces import inline
-from epitown.models.community.r0.offspring import Chains
+from epitown.models.community.r0.offspring import NO_CHAINS, Chains
 from epitown.models.community.society import Society
 from epitown.models.community.state import COUNTERS, Model, Uptake
 from epitown.models.community.vaccination_status import is_immune, key_immunity
@@ -25,15 +25,8 @@ def open_share(model: Model, chains: Chains) -> float:
     owner = np.repeat(np.arange(len(chains.case)), np.diff(chains.first))
     onward = chains.contact_weight * (chains.contact != chains.infector[owner])
     if len(model.uptake.weights):
-        totals = np.zeros(2)
-        _count_open(
-            _Population(model.immune_chance, model.uptake, model.society),
-            _Run(np.zeros(1, COUNTERS)),
-            chains._replace(contact_weight=onward),
-            np.zeros(len(model.immune_chance), np.int16),
-            totals,
-        )
-        reached, is_open = totals
+        _count_open(*(arguments := _arguments(model, chains._replace(contact_weight=onward))))
+        reached, is_open = arguments[-1]
     else:
         susceptible = 1 - model.immune_chance[chains.infector], 1 - model.immune_chance[chains.case]
         weight = (chains.weight * susceptible[0] * susceptible[1])[owner] * onward
@@ -74,3 +67,21 @@ def _is_open(people: Any, run: Any, person: int, draw: int, known: Array) -> boo
     if abs(known[person]) != draw:
         known[person] = -draw if is_immune(people, run, person) else draw
     return bool(known[person] > 0)
+
+
+def compile_open_share(model: Model) -> None:
+    """On a first run this fills the wait for the main kernel, which a helper is compiling."""
+    if is_unused(_count_open):
+        chains = NO_CHAINS._replace(weight=np.zeros(0), contact_weight=np.zeros(0))
+        load(_count_open, *_arguments(model, chains))
+
+
+def _arguments(model: Model, chains: Chains) -> tuple[Any, ...]:
+    people = _Population(model.immune_chance, model.uptake, model.society)
+    return (
+        people,
+        _Run(np.zeros(1, COUNTERS)),
+        chains,
+        np.zeros(len(model.immune_chance), np.int16),
+        np.zeros(2),
+    )

@@ -15,6 +15,8 @@ from epitown.models.community.r0.prober import Prober, distinct
 from epitown.world.sampling import systematic_sample
 
 _PRECISION, _PRECISION_WITH_SUPERSPREADING = 0.006, 0.008  # the standard error to aim for, as a share
+# With superspreading, the variance between seeds is about this share of what `_variation` makes it.
+_OVERSTATED = 0.7
 _ROUGH_SOURCES, _FIRST_SOURCES, _MOST_SOURCES = 100, 500, 60_000
 _MOST_REPEATS = 255  # more exposures of one person count as this many
 _FRACTIONS = np.geomspace(2**-16, 1, 193)
@@ -35,7 +37,9 @@ class Chains(NamedTuple):
     sampling_weight: Array  # of each case
 
 
-_NO_CHAINS = Chains(*np.zeros((7, 0), np.int32))._replace(sampling_weight=np.zeros(0))
+NO_CHAINS = Chains(*np.zeros((7, 0), np.int32))._replace(
+    first=np.zeros(1, np.int32), sampling_weight=np.zeros(0)
+)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ def probe_offspring(prober: Prober, probability: float, precise: bool) -> Offspr
         prober, probability, _FIRST_SOURCES if precise else _ROUGH_SOURCES
     )
     precision = _PRECISION_WITH_SUPERSPREADING if prober.has_superspreading else _PRECISION
+    variation *= _OVERSTATED if prober.has_superspreading else 1
     if precise and (more := min(round(variation / precision**2), _MOST_SOURCES) - _FIRST_SOURCES) > 0:
         more_infections, more_cases, _, longer = _sample(prober, probability, more)
         chains = longer if more > _FIRST_SOURCES else chains
@@ -86,7 +91,7 @@ def _sample(prober: Prober, probability: float, size: int) -> tuple[Array, Array
     factors, weight = prober.case_factors(len(firsts))
     infector, infected, repeats = _exposed(prober, firsts, factors, probability)
     if not len(infected):
-        return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES, _NO_CHAINS
+        return 0 * _FRACTIONS, 0 * _FRACTIONS, _MOST_SOURCES, NO_CHAINS
     if np.ptp(weight):
         candidates = systematic_sample(weight[infector], min(len(infected), 4 * size), prober.rng)
         infector, infected, repeats = infector[candidates], infected[candidates], repeats[candidates]
