@@ -1,10 +1,12 @@
 """The app's server, without a browser."""
 
 import io
+import json
 import shlex
 import socket
 import tomllib
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -282,3 +284,8 @@ def test_the_builder_offers_no_place_that_the_census_does_not_cover(client, tmp_
     )
     places = finish(client, "places", census=[census], boundaries=boundaries)["result"]["places"]
     assert places == [{"kind": "town", "name": "Whole"}]
+
+
+def test_a_form_of_the_first_format_opens_whole(client):
+    content = Path(__file__).with_name("saved-form-1.json").read_bytes()
+    assert client.post("/api/saved", params={"name": "a.json"}, data=content).json() == json.loads(content)

@@ -113,7 +113,7 @@ def test_a_measure_is_added_to_the_usual_response_and_replacing_that_is_the_firs
     assert added.interventions[:-1] == usual.interventions and added.uncertainty == usual.uncertainty
     report = report_of(epitown.compare("measles", tmp_path / "interventions.toml", world=village, runs=10))
     assert "write more_interventions" in report.cautions[0]
-    assert "usual" not in " ".join(report.summary.brief.options["interventions"])
+    assert "public-health response" not in " ".join(report.summary.brief.options["interventions"])
 
 
 def test_a_brief_says_how_many_of_the_first_schools_pupils_are_not_immune():
@@ -121,3 +121,11 @@ def test_a_brief_says_how_many_of_the_first_schools_pupils_are_not_immune():
     settings = {"index.school": "Made-up School", "immunity.share": 0.75}
     lead = report_of(epitown.run(world=school, runs=2, settings=settings)).summary.lead
     assert "Of that school's 200 pupils, 25% are not immune. Parameter uncertainty is left out." in lead
+
+
+def test_a_brief_does_not_say_that_all_of_dengues_cases_are_reported():
+    control = {"kind": "vector_control", "when": {"reported_cases": 5}, "factor": 0.5}
+    results = epitown.run("dengue", runs=2, keep="summary", settings={"days": 14, "interventions": [control]})
+    assert (
+        "that the model counts as reportable" in report_of(results).summary.brief.options["The response"][-1]
+    )

@@ -28,8 +28,7 @@ def download(result: ResultView | Study, name: str) -> bytes:
     if name == "report.html":
         from epitown.reporting.page import render_page
 
-        model = (result if isinstance(result, Study) else result.results).scenario.model
-        notices = [for_the_app(each, model) for each in subject.summary["notices"]]
+        notices = list(map(for_the_app, subject.summary["notices"]))
         return render_page(
             report_of(replace(subject, summary=subject.summary | {"notices": notices}))
         ).encode()

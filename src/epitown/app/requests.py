@@ -45,9 +45,8 @@ class RunRequest(Body):
     world: Text | None = None
     settings: dict[Text, Text] = {}
     interventions: list[Measure] = Field([], max_length=_MOST_MEASURES)
-    response: bool | None = (
-        None  # whether the preset's own interventions stay. By default, if no others are given
-    )
+    # Whether the preset's own interventions stay. By default they do, unless others are given.
+    response: bool | None = None
     uncertainty: bool = True  # whether its distributions do
 
 

@@ -86,7 +86,7 @@ def _idle_measures(results: Results) -> dict[str, str]:
     """By name, why a measure does nothing here."""
     cautions = list(filter(is_caution, notices_of(results.summary)))
     return {
-        name: for_the_app(line, results.scenario.model)
+        name: for_the_app(line)
         for name in results.scenario.named_interventions()
         for line in reversed(cautions)
         if line.startswith(f"{name} ")

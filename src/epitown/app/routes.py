@@ -13,22 +13,19 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse, Response
 
 from epitown.app import building, forecasts, rankings, replays, results
-from epitown.app.controls import form, is_published
+from epitown.app.controls import form
 from epitown.app.downloads import download
 from epitown.app.guard import Guard
 from epitown.app.jobs import Jobs
 from epitown.app.outlines import outlines
 from epitown.app.requests import Body, Option, RunRequest, Text
 from epitown.app.saved import read_form
-from epitown.app.sources import source_of
+from epitown.app.sources import describe_preset, source_of
 from epitown.app.words import for_the_app
 from epitown.app.workspace import MOST_UPLOAD_BYTES, TooLarge, Workspace, check_upload_size
 from epitown.defaults import DEFAULT_PRESET
 from epitown.errors import InputError, as_written
-from epitown.reporting.numbers import capitalised
-from epitown.scenario.api import load_scenario
 from epitown.scenario.presets import preset_names, preset_text
-from epitown.scenario.schema import Scenario
 from epitown.studies.study import Study
 from epitown.version import __version__
 
@@ -118,7 +115,7 @@ def _add_set_up(app: FastAPI, workspace: Workspace) -> None:
     def start() -> Json:
         return {
             "version": __version__,
-            "presets": [_offered(name) for name in preset_names()],
+            "presets": [describe_preset(name) for name in preset_names()],
             "preset": DEFAULT_PRESET,
             "worlds": workspace.worlds(),
             "workspace": hashlib.sha256(bytes(workspace.folder)).hexdigest()[:12],
@@ -241,21 +238,3 @@ def _add_products(app: FastAPI, jobs: Jobs) -> None:
     @app.get("/api/jobs/{name}/cases")
     def cases(name: str, area: int) -> Json:
         return {"cases": _product(jobs, name, replays.ReplayView).cases(area)}
-
-
-def _label(preset: str, scenario: Scenario) -> str:
-    """A preset with a response stands for its disease, since the form sets that beside having none."""
-    if is_published(preset):
-        return capitalised(preset.replace("-", " "))
-    has_twin = f"{preset}-response" in preset_names()
-    return capitalised(scenario.disease.name) + ", without the usual response" * has_twin
-
-
-def _offered(preset: str) -> Json:
-    scenario = load_scenario(preset)
-    return {
-        "name": preset,
-        "description": f"{scenario.caution} {scenario.description}".strip(),
-        "label": _label(preset, scenario),
-        "is_published": is_published(preset),
-    }

@@ -12,12 +12,12 @@ from epitown.scenario.registry import MODELS
 _KEY = re.compile(r"(?<![\w./-])(?:[a-z_]+(?:\.[a-z_\d]+)+|'days')(?![\w/-])")
 
 
-def for_the_app(message: str, model: str = "") -> str:
-    words, model = common_labels(), model or next(iter(MODELS))
+def for_the_app(message: str) -> str:
+    words = common_labels()
 
     def key(found: re.Match[str]) -> str:
-        label = label_of(name := found[0].strip("'"), model)
-        return found[0] if label == name else f'"{label}"'
+        name = found[0].strip("'")
+        return next((f'"{label}"' for model in MODELS if (label := label_of(name, model)) != name), found[0])
 
     def option(found: re.Match[str]) -> str:
         return f'"{words["options"][found[1]]}"' if found[1] in words["options"] else found[0]
@@ -34,10 +34,10 @@ def for_the_app(message: str, model: str = "") -> str:
 
 def page_of(report: Report) -> dict[str, Any]:
     """What the report says, for the page to lay out."""
-    text, model = for_a_page(report.summary), report.scenario.model
+    text = for_a_page(report.summary)
 
     def plain(lines: list[str]) -> list[str]:
-        return [for_the_app(line, model) for line in lines]
+        return list(map(for_the_app, lines))
 
     return {
         "title": text.title,

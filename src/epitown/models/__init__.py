@@ -164,7 +164,7 @@ class ModelDefinition(ABC, Generic[Own]):
     def summarise(self, results: Results[Own], /) -> Summary:
         return Summary(
             sentences.title(results),
-            brief_of(results, (), self.limits(results.scenario)),
+            brief_of(results, (), self.limits(results.scenario), self.always_reports),
             sentences.set_up(results, self.describe_start(results.scenario)),
             sentences.chance_and_size(results) + sentences.response_findings(results),
             [Section("Charts", charts=tuple(self.charts()))],

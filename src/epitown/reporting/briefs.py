@@ -17,7 +17,7 @@ from epitown.settings.common import CommonSettings
 from epitown.world.world import NATIONAL_AVERAGES
 
 ASSUMED = "How well each measure works is an assumption. Check its coverage and adherence against your own."
-_KNOWN = "The parameters are taken as known, so the true uncertainty is wider than these ranges."
+KNOWN = "The parameters are taken as known, so the true uncertainty is wider than these ranges."
 _NEARLY_ALWAYS = 0.95
 
 
@@ -37,24 +37,31 @@ def limits(scenario: CommonSettings, world: Mapping[str, Any] | None, own: Seque
     return [
         *of_the_place,
         *own,
-        *[ASSUMED] * bool(scenario.interventions),
-        *[_KNOWN] * (not scenario.uncertainty.is_drawn),
+        *[ASSUMED] * _responds(scenario),
+        *[KNOWN] * (not scenario.uncertainty.is_drawn),
     ]
 
 
-def response_of(scenario: CommonSettings) -> dict[str, list[str]]:
+def response_of(scenario: CommonSettings, has_own_reporting: bool) -> dict[str, list[str]]:
     if not scenario.interventions:
         return {"No response": describe_response(scenario)}
-    return {"The response": describe_response(scenario) + reporting_of([scenario])}
+    reporting = [describe_reporting(scenario, has_own_reporting)] * waits_for_reports(scenario)
+    return {
+        "The response" if _responds(scenario) else "What happens": describe_response(scenario) + reporting
+    }
 
 
-def reporting_of(scenarios: Sequence[CommonSettings]) -> list[str]:
-    """Of the first, where some measure waits for reports."""
-    waits = any(each.when.threshold for scenario in scenarios for each in scenario.interventions)
-    return [describe_reporting(scenarios[0])] * (waits and "detection" not in scenarios[0].unused_keys())
+def waits_for_reports(scenario: CommonSettings) -> bool:
+    return any(each.when.threshold for each in scenario.interventions)
 
 
-def brief_of(results: Results, charts: tuple[str, ...], own_limits: Sequence[str] = ()) -> Brief:
+def _responds(scenario: CommonSettings) -> bool:
+    return any(each.kind != "gathering" for each in scenario.interventions)
+
+
+def brief_of(
+    results: Results, charts: tuple[str, ...], own_limits: Sequence[str], has_own_reporting: bool = False
+) -> Brief:
     """`charts` are the model's best, which give way to the sizes of outbreaks where those vary."""
     scenario, world = results.scenario, results.summary["world"]
     disease, place = scenario.disease.name, world["name"]
@@ -69,7 +76,7 @@ def brief_of(results: Results, charts: tuple[str, ...], own_limits: Sequence[str
         question,
         _answer(results),
         (*charts, "outbreak_sizes"),
-        response_of(scenario),
+        response_of(scenario, has_own_reporting),
         limits(scenario, world, own_limits),
     )
 
@@ -83,7 +90,7 @@ def chance_in_words(share: float, low: float, high: float) -> str:
 
 def _answer(results: Results) -> str:
     scenario, cases = results.scenario, results.runs["cases"].to_numpy()
-    lead = "With the response below" if scenario.interventions else "With no response"
+    lead = "With the response below" if _responds(scenario) else "With no response"
     low, median, high = np.quantile(cases, [0.025, 0.5, 0.975], method="nearest")
     admissions = results.summary.get("outcomes", {}).get("hospital_admissions")
     burden = f" On average {amount(admissions)} people are admitted to hospital." if admissions else ""

@@ -3,6 +3,7 @@
 from epitown.reporting.numbers import amount, capitalised, counted, joined, long_date, percent
 from epitown.settings import interventions as kinds
 from epitown.settings.common import CommonSettings
+from epitown.settings.immunity import Refusers
 from epitown.settings.interventions import Measure, When
 from epitown.settings.values import ANY
 
@@ -24,10 +25,21 @@ def describe_response(scenario: CommonSettings) -> list[str]:
     return measures or ["There is no intervention: nobody is isolated, quarantined or given an extra dose."]
 
 
-def describe_reporting(scenario: CommonSettings) -> str:
-    share, days = scenario.detection.share, scenario.detection.delay_days
-    delay = f"{counted(days, 'day')} after they start" if days else "on the day that they start"
-    return f"{percent(share)} of cases with symptoms are reported, {delay}."
+def describe_reporting(scenario: CommonSettings, has_its_own: bool) -> str:
+    """With `has_its_own`, the model decides which cases could be reported, and detection acts on those."""
+    share, days = percent(scenario.detection.share), counted(scenario.detection.delay_days, "day")
+    if has_its_own:
+        return (
+            f"Of the cases that the model counts as reportable, {share} are reported, after a further {days}."
+        )
+    delay = f"{days} after they start" if scenario.detection.delay_days else "on the day that they start"
+    text, refusers = f"{share} of cases with symptoms are reported, {delay}.", scenario.immunity.refusers
+    if refusers == Refusers() or "immunity.refusers" in scenario.unused_keys():
+        return text
+    return (
+        f"{text} Families who refuse vaccines report at {percent(refusers.reporting)} of that rate, and take "
+        f"part in voluntary measures at {percent(refusers.adherence)} of the usual rate."
+    )
 
 
 def _when(when: When) -> str:

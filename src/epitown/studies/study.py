@@ -109,7 +109,7 @@ def study_brief(
         question,
         answer,
         charts,
-        response_of(scenario),
+        response_of(scenario, model_of(scenario).always_reports),
         limits(scenario, study.summary.get("world"), own),
         rows or [],
     )

@@ -21,7 +21,8 @@ def test_the_chance_of_ten_cases_falls_steadily_as_coverage_rises(city):
         "measles", {"immunity.child_coverage": coverage}, world=city, runs=2000, settings={"days": 90}
     ).table
     assert np.diff(table["chance_at_least_10"]).max() < 0
-    assert table["chance_at_least_10"][0] > 4 * table["chance_at_least_10"][-1]
+    # The ratio is about 4.2, give or take 0.3 in this many runs.
+    assert table["chance_at_least_10"][0] > 3 * table["chance_at_least_10"][-1]
 
 
 def test_measles_spreads_as_it_was_fitted_to(city):

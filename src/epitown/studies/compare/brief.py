@@ -10,7 +10,7 @@ from epitown.reporting.briefs import (
     chance_in_words,
     is_always_large,
     limits,
-    reporting_of,
+    waits_for_reports,
     where_it_starts,
 )
 from epitown.reporting.measures import describe_reporting, describe_response
@@ -37,11 +37,12 @@ def comparison_brief(comparison: Comparison) -> Brief:
         lines[:0] = [arm.description.rstrip(".") + "."] * (
             arm.description not in ("", base.description, *of_presets)
         )
-    if len({arm.detection for arm in scenarios}) > 1:
-        for lines, arm in zip(options.values(), scenarios, strict=True):
-            lines.append(describe_reporting(arm))
-    elif reporting := reporting_of(scenarios):
-        options["In every option"] = reporting
+    reporting = [describe_reporting(arm, model_of(base).always_reports) for arm in scenarios]
+    if len(set(reporting)) > 1:
+        for lines, own_line in zip(options.values(), reporting, strict=True):
+            lines.append(own_line)
+    elif any(map(waits_for_reports, scenarios)):
+        options["In every option"] = reporting[:1]
     own = [ASSUMED] * any(each.interventions for each in scenarios) + model_of(base).limits(base)
     disease, place = base.disease.name, where_it_starts(base, world)
     is_large = is_always_large(comparison.base)

@@ -47,7 +47,7 @@ def describe_arm(arm: Scenario, base: Scenario) -> list[str]:
     lines += [
         f"{label_of(key, arm.model)}: {_shown(key, ours)}, where the baseline has {_shown(key, theirs)}."
         for key, (ours, theirs) in other_differences(arm, base).items()
-        if not key.startswith("detection.")  # the brief has a sentence for that
+        if not key.startswith(("detection.", "immunity.refusers."))  # the brief has a sentence for that
     ]
     return lines or ["The same measures as the baseline."]
 

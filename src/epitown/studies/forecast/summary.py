@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.briefs import ASSUMED, chance_in_words, limits
+from epitown.reporting.briefs import ASSUMED, KNOWN, chance_in_words, limits
 from epitown.reporting.measures import describe_response
 from epitown.reporting.numbers import amount, counted, long_date, money, percent
 from epitown.reporting.summary import Brief, Rows, Section, Summary, with_interval
@@ -94,7 +94,11 @@ def _brief(study: Study) -> Brief:
         answer + (f" {_best(study)}" if has_options else ""),
         ("weeks",),
         {_AS_NOW: now} | described,
-        limits(scenario, summary["world"], [_RECORD, *[ASSUMED] * has_options]),
+        [
+            line
+            for line in limits(scenario, summary["world"], [_RECORD, *[ASSUMED] * has_options])
+            if line != KNOWN
+        ],
         _options(study).rows if has_options else [],
     )
 

@@ -36,7 +36,7 @@ def points(share: float) -> str:
 def summarise(results: Results[RoomsSettings]) -> Summary:
     return Summary(
         sentences.title(results),
-        brief_of(results, ("onsets",), limits(results.scenario)),
+        brief_of(results, ("onsets",), limits(results.scenario), has_own_reporting=True),
         sentences.set_up(results, start(results.scenario), with_immunity=False),
         [*_findings(results), *sentences.response_findings(results)],
         [

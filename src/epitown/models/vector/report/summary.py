@@ -23,7 +23,7 @@ def summarise(results: Results[VectorSettings]) -> Summary:
     kept = results.summary["keep"]
     return Summary(
         sentences.title(results),
-        brief_of(results, ("incidence",), limits(results.scenario)),
+        brief_of(results, ("incidence",), limits(results.scenario), has_own_reporting=True),
         sentences.set_up(results, start(results.scenario)),
         [
             *_findings(results),
