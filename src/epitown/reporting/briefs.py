@@ -89,9 +89,9 @@ def chance_in_words(share: float, low: float, high: float) -> str:
 
 
 def _answer(results: Results) -> str:
-    scenario, cases = results.scenario, results.runs["cases"].to_numpy()
+    scenario = results.scenario
     lead = "With the response below" if _responds(scenario) else "With no response"
-    low, median, high = np.quantile(cases, [0.025, 0.5, 0.975], method="nearest")
+    low, median, high = (results.summary["cases"][each] for each in ("low", "median", "high"))
     admissions = results.summary.get("outcomes", {}).get("hospital_admissions")
     burden = f" On average {amount(admissions)} people are admitted to hospital." if admissions else ""
     if is_always_large(results):
@@ -109,7 +109,7 @@ def _answer(results: Results) -> str:
     ]
     return (
         f"{lead}, the chance is {joined(chances)}. Half of all runs end with at most "
-        f"{counted(int(median), 'case')}, and one in 40 has {roughly(high)} or more.{burden}"
+        f"{counted(median, 'case')}, and one in 40 has {roughly(high)} or more.{burden}"
     )
 
 
