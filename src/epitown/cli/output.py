@@ -43,9 +43,10 @@ def show_summary(report: Report) -> None:
     for topic, sentence in summary.findings:
         if sentence not in summary.brief.answer:
             print(_wrapped(sentence, f"{topic:8}"))
-    cautions = [*report.cautions, *(line for line in report.notes if is_caution(line))]
+    notes = report.notes
+    cautions = [*report.cautions, *filter(is_caution, notes)]
     show_notes("Cautions", [line for line in cautions if line != report.scenario.caution])
-    show_notes("Notes", (line for line in report.notes if not is_caution(line)))
+    show_notes("Notes", (line for line in notes if not is_caution(line)))
     sys.stdout.flush()
 
 

@@ -51,8 +51,8 @@ def notices_about_place(
             for name, each in scenario.named_interventions().items()
             if each.when.per == "case" and isinstance(each, Restriction) and each.duration_days
         ]
-    in_term = day_kinds(scenario.start, _LONGEST_HOLIDAY_DAYS, scenario.calendar, country) == DayKind.TERM
-    if not in_term[:7].any():
+    if not (day_kinds(scenario.start, 7, scenario.calendar, country) == DayKind.TERM).any():
+        in_term = day_kinds(scenario.start, _LONGEST_HOLIDAY_DAYS, scenario.calendar, country) == DayKind.TERM
         back = scenario.start + datetime.timedelta(int(in_term.argmax()))
         until = f", which are taken to last until {long_date(back)}" * bool(in_term.any())
         cautions.append(

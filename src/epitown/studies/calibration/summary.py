@@ -3,7 +3,7 @@
 from typing import Any
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent
+from epitown.reporting.numbers import amount, capitalised, counted, percent
 from epitown.reporting.summary import Section, Summary
 from epitown.scenario.registry import model_of
 from epitown.studies.scoring import verdict
@@ -159,7 +159,7 @@ def _forecast(scores: dict[str, Any]) -> str:
 
 def _forecast_rows(scores: dict[str, Any]) -> list[list[str]]:
     key, score = _score_of(scores)
-    return [["Forecast", score[0].upper() + score[1:], "Mean error of the median", "In the 90% band"]] + [
+    return [["Forecast", capitalised(score), "Mean error of the median", "In the 90% band"]] + [
         [
             name,
             amount(scores[prefix + key]),

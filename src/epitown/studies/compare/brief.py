@@ -1,6 +1,7 @@
 """A comparison's first page."""
 
 import tomllib
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,10 +33,9 @@ def comparison_brief(comparison: Comparison) -> Brief:
     options = {f"{first} (the baseline)": describe_response(base)}
     options |= {name: describe_arm(arm, base) for name, arm in others}
     # A file may inherit a preset's description, and have changed what it describes.
-    of_presets = [tomllib.loads(preset_text(name)).get("description") for name in preset_names()]
     for lines, arm in zip(options.values(), scenarios, strict=True):
         lines[:0] = [arm.description.rstrip(".") + "."] * (
-            arm.description not in ("", base.description, *of_presets)
+            arm.description not in ("", base.description, *_preset_descriptions())
         )
     reporting = [describe_reporting(arm, model_of(base).always_reports) for arm in scenarios]
     if len(set(reporting)) > 1:
@@ -56,6 +56,11 @@ def comparison_brief(comparison: Comparison) -> Brief:
         limits(base, world, own),
         _rows(comparison),
     )
+
+
+@cache
+def _preset_descriptions() -> tuple[str | None, ...]:
+    return tuple(tomllib.loads(preset_text(name)).get("description") for name in preset_names())
 
 
 def _chance(comparison: Comparison, arm: str) -> tuple[int, str]:

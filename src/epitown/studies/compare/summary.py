@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, money, percent
+from epitown.reporting.numbers import amount, capitalised, money, percent
 from epitown.reporting.summary import Rows, Section, Summary, shown, with_interval
 from epitown.results.intervals import independent, mean_interval
 from epitown.scenario.registry import model_of
@@ -174,7 +174,7 @@ def burden_rows(comparison: Comparison) -> Rows:
     elif judged_by(comparison) == CASES:
         labels = {ILLNESSES.mean: ILLNESSES.many} | labels
     names = [name for name in labels if name in table]
-    header = ["Mean a run", *(labels[name][0].upper() + labels[name][1:] for name in names)]
+    header = ["Mean a run", *(capitalised(labels[name]) for name in names)]
     return [
         header,
         *([arm, *map(amount, values)] for arm, *values in comparison.table.select("arm", *names).iter_rows()),

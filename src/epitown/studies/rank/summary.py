@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, joined, percent
+from epitown.reporting.numbers import amount, capitalised, counted, joined, percent
 from epitown.reporting.summary import (
     CHANCE_ALONE,
     Brief,
@@ -197,8 +197,5 @@ def _correlation_rows(table: pl.DataFrame) -> Rows:
     }
     return [
         ["Correlation with", *(measure_name(name).capitalize() for name in outcomes)],
-        *(
-            [name[0].upper() + name[1:], *(cells[each, trait] for each in outcomes)]
-            for trait, name in TRAITS.items()
-        ),
+        *([capitalised(name), *(cells[each, trait] for each in outcomes)] for trait, name in TRAITS.items()),
     ]

@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from epitown.reporting import sentences
-from epitown.reporting.numbers import amount, counted, percent
+from epitown.reporting.numbers import amount, capitalised, counted, percent
 from epitown.reporting.summary import Section, Summary, outcome_name, shown, with_interval
 from epitown.results.summary import is_chance, sizeable
 from epitown.scenario.labels import label_of
@@ -180,7 +180,7 @@ def _spread_rows(spread: pl.DataFrame) -> list[list[str]]:
         name = outcome_name(row["outcome"])
         rows.append(
             [
-                name[0].upper() + name[1:],
+                capitalised(name),
                 show(row["mean"]),
                 settings,
                 "-" if is_share else runs,

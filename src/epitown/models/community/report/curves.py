@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from epitown.models.community.settings import CommunitySettings
 from epitown.reporting.curves import MOST_RUNS, draw_bands, runs_by_days
+from epitown.reporting.numbers import capitalised
 from epitown.reporting.style import BLUE, FULL, GREEN, HALF, ORANGE, RED, Margins, panels
 from epitown.results.results import Results
 from epitown.results.weekly import days_shown, runs_by_weeks
@@ -31,7 +32,7 @@ def stage_curves(results: Results[CommunitySettings]) -> Figure | None:
     for ax, (stage, colour) in zip(axes, colours.items(), strict=False):
         draw_bands(ax, np.arange(shown), runs_by_days(series, stage)[:, :shown], colour)
         shade_equations(ax, series)
-        ax.set(title=stage[:1].upper() + stage[1:], xlabel="Day")
+        ax.set(title=capitalised(stage), xlabel="Day")
     for ax in axes[len(colours) :]:
         ax.remove()
     axes[0].set_ylabel("People")
