@@ -9,7 +9,6 @@ from epitown.app.hints import hints_for
 from epitown.results.results import Results
 from epitown.results.weekly import BANDS, runs_by_weeks
 
-_MOST_SIZES = 200
 _SAMPLE_RUNS = 15
 
 
@@ -27,8 +26,4 @@ def weekly_curves(results: Results, days: int) -> dict[str, dict[str, Any]]:
 def exceedance(cases: pl.Series) -> dict[str, list[float]]:
     """The chance of at least each number of cases."""
     sizes, counts = np.unique(cases.to_numpy(), return_counts=True)
-    shown = np.unique(np.linspace(0, len(sizes) - 1, _MOST_SIZES).astype(int))
-    return {
-        "cases": sizes[shown].tolist(),
-        "chance": (counts[::-1].cumsum()[::-1] / len(cases))[shown].tolist(),
-    }
+    return {"cases": sizes.tolist(), "chance": (counts[::-1].cumsum()[::-1] / len(cases)).tolist()}
