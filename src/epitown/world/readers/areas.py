@@ -285,10 +285,14 @@ def _dissolved(shapes: Shapes, first: NDArray[np.intp]) -> Shapes:
     return whole
 
 
+def _shared_by_row(names: pl.DataFrame) -> pl.DataFrame:
+    shared = [pl.when(pl.col(c).n_unique() == 1).then(pl.col(c).first()) for c in names.columns if c != "row"]
+    return names.group_by("row", maintain_order=True).agg(shared)
+
+
 def _area_names(names: pl.DataFrame, world: str) -> pl.DataFrame:
     """An area outside any town takes its division as its town, and failing that the world's name."""
-    shared = [pl.when(pl.col(c).n_unique() == 1).then(pl.col(c).first()) for c in names.columns if c != "row"]
-    areas = names.group_by("row", maintain_order=True).agg(shared)
+    areas = names if names["row"].n_unique() == names.height else _shared_by_row(names)
     division = pl.col("division_label")
     towns = {name_key(name) for name in areas["town"].drop_nulls()}
     clashes = pl.Series([name is not None and name_key(name) in towns for name in areas["division"]])

@@ -49,7 +49,8 @@ class Census:
         )
 
     def take(self, rows: NDArray[np.intp]) -> "Census":
-        return replace(self, ids=self.ids[rows], tables={name: t[rows] for name, t in self.tables.items()})
+        at = slice(int(rows[0]), int(rows[0]) + 1) if len(rows) == 1 else rows  # far quicker, for each town
+        return replace(self, ids=self.ids[rows], tables={name: t[at] for name, t in self.tables.items()})
 
 
 @dataclass(frozen=True)
