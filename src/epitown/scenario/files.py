@@ -2,7 +2,6 @@
 
 import copy
 import re
-import tomllib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,7 +15,7 @@ from epitown.errors import InputError, listed
 from epitown.files.paths import usable_path
 from epitown.files.text import read_toml
 from epitown.notices import doubtful, misleading
-from epitown.scenario.presets import preset_names, preset_text
+from epitown.scenario.presets import preset_names, preset_values
 from epitown.scenario.registry import MODELS
 from epitown.scenario.schema import Scenario
 from epitown.settings.toml import path_keys
@@ -201,7 +200,7 @@ def _layers(source: str | Path | Scenario, notices: list[str]) -> list[Layer]:
         layers.insert(0, changes_from(str(path), values, folder := path.parent))
         if not (source := base):
             return layers
-    values = tomllib.loads(preset_text(str(source)))
+    values = preset_values(str(source))
     bases = _layers(values.pop("extend"), notices) if "extend" in values else []
     return [*bases, Layer(f"preset {source}", dict(flattened(values)), from_user=False), *layers]
 

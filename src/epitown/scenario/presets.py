@@ -1,7 +1,10 @@
 """The ready-made scenarios, which each model keeps in its own `presets` folder."""
 
+import copy
+import tomllib
 from functools import cache
 from importlib.resources.abc import Traversable
+from typing import Any
 
 from epitown.errors import InputError, nearest
 from epitown.scenario.registry import MODELS
@@ -27,3 +30,16 @@ def preset_text(name: str) -> str:
         hint = nearest(name, preset_names()) or f" The presets are: {', '.join(preset_names())}."
         raise InputError(f"There is no preset or scenario file called '{name}'.{hint}")
     return _files()[name].read_text("utf-8")
+
+
+def preset_values(name: str) -> dict[str, Any]:
+    return copy.deepcopy(_parsed(name))
+
+
+def preset_descriptions() -> list[str | None]:
+    return [_parsed(name).get("description") for name in preset_names()]
+
+
+@cache
+def _parsed(name: str) -> dict[str, Any]:
+    return tomllib.loads(preset_text(name))

@@ -1,7 +1,5 @@
 """A comparison's first page."""
 
-import tomllib
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -18,7 +16,7 @@ from epitown.reporting.measures import describe_reporting, describe_response
 from epitown.reporting.numbers import amount, capitalised, joined, roughly
 from epitown.reporting.summary import Brief, Rows, with_interval
 from epitown.results.summary import chances_at_least, size_of, sizeable
-from epitown.scenario.presets import preset_names, preset_text
+from epitown.scenario.presets import preset_descriptions
 from epitown.scenario.registry import model_of
 from epitown.studies.compare.comparison import Comparison, judged_by
 from epitown.studies.compare.differences import describe_arm
@@ -35,7 +33,7 @@ def comparison_brief(comparison: Comparison) -> Brief:
     # A file may inherit a preset's description, and have changed what it describes.
     for lines, arm in zip(options.values(), scenarios, strict=True):
         lines[:0] = [arm.description.rstrip(".") + "."] * (
-            arm.description not in ("", base.description, *_preset_descriptions())
+            arm.description not in ("", base.description, *preset_descriptions())
         )
     reporting = [describe_reporting(arm, model_of(base).always_reports) for arm in scenarios]
     if len(set(reporting)) > 1:
@@ -56,11 +54,6 @@ def comparison_brief(comparison: Comparison) -> Brief:
         limits(base, world, own),
         _rows(comparison),
     )
-
-
-@cache
-def _preset_descriptions() -> tuple[str | None, ...]:
-    return tuple(tomllib.loads(preset_text(name)).get("description") for name in preset_names())
 
 
 def _chance(comparison: Comparison, arm: str) -> tuple[int, str]:

@@ -8,15 +8,20 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 RESAMPLES = 2000
+_DRAWN_AT_ONCE = 30_000  # which stay in the processor's cache
 
 
 def resampled_means(values: Floats) -> Floats:
     """Bootstrap means of a runs-by-columns table. Whole runs are resampled, so arms stay paired."""
     rng, runs = np.random.default_rng(0), len(values)
-    counts = (np.bincount(rng.integers(runs, size=runs), minlength=runs) for _ in range(RESAMPLES))
     # Identical columns must stay identical to the last bit, or a tie would be broken by rounding.
     distinct, which = np.unique(values, axis=1, return_inverse=True)
-    return np.stack([count @ distinct for count in counts])[:, which.ravel()] / runs
+    sums, at_once = [], max(_DRAWN_AT_ONCE // runs, 1)
+    for done in range(0, RESAMPLES, at_once):
+        chosen = rng.integers(runs, size=(min(at_once, RESAMPLES - done), runs))
+        chosen += runs * np.arange(len(chosen))[:, None]
+        sums.append(np.bincount(chosen.ravel(), minlength=chosen.size).reshape(chosen.shape) @ distinct)
+    return np.concatenate(sums)[:, which.ravel()] / runs
 
 
 def share_best(scores: Floats) -> Floats:

@@ -13,8 +13,7 @@ def comparison_report(comparison: Comparison) -> Report:
     context = {
         "comparison": comparison,
         "world": comparison.base.summary["world"],
-        "scenarios": {name: to_toml(arm.scenario, None) for name, arm in comparison.arms.items()},
-        **{each.__name__: each for each in (case_rows, burden_rows, cost_rows, measure_line)},
+        **{each.__name__: each for each in (case_rows, burden_rows, cost_rows, measure_line, to_toml)},
     }
     template = Path(__file__).with_name("report.html")
     return Report(comparison, comparison.base.scenario, summarise(comparison), _charts, template, context)
