@@ -10,6 +10,7 @@ from epitown.app.words import for_the_app
 from epitown.files.text import name_key
 from epitown.reporting.worlds import fit_rows, world_line
 from epitown.world.own.made_up_map import NOWHERE
+from epitown.world.vocabulary import IS_SCHOOL
 from epitown.world.world import World
 
 _DETAIL = 1500  # across the map
@@ -49,7 +50,7 @@ def outlines(world: World) -> dict[str, Any]:
 
 def _schools(world: World) -> list[dict[str, Any]]:
     """The largest first. `key` is what `index.school` takes."""
-    schools = world.places.filter(pl.col("kind").is_in(["primary", "secondary"]), pl.col("size") > 0)
+    schools = world.places.filter(IS_SCHOOL, pl.col("size") > 0)
     made_up = pl.format("Made-up {} school {}", pl.col("kind").cast(pl.String), "place")
     return [
         row

@@ -1,7 +1,6 @@
 """Figures of a world, before anything is run in it."""
 
 import numpy as np
-import polars as pl
 import shapely
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -9,6 +8,7 @@ from matplotlib.figure import Figure
 from epitown.reporting.maps import frame, scale_bar
 from epitown.reporting.report import Chart
 from epitown.reporting.style import BLUE, GREY, HALF, ORANGE, RED, count_axis, panels
+from epitown.world.vocabulary import IS_SCHOOL
 from epitown.world.world import World
 
 _MOST_HOMES = 20_000
@@ -28,7 +28,7 @@ def homes_and_schools(world: World) -> Figure | None:
     step = -(-world.households.height // _MOST_HOMES) or 1
     homes, schools = (
         world.households.gather_every(step),
-        world.places.filter(pl.col("kind").is_in(["primary", "secondary"])),
+        world.places.filter(IS_SCHOOL),
     )
     ax.scatter(
         homes["x"], homes["y"], 2, BLUE, linewidths=0, label=f"Homes (one in {step})" if step > 1 else "Homes"

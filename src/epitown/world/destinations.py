@@ -17,7 +17,7 @@ from epitown.world.settings import WorldSettings
 from epitown.world.siting import Land
 from epitown.world.staff import fill_posts, share_among_classes
 from epitown.world.status import SCHOOL_AGE
-from epitown.world.vocabulary import OLD_AGE, PlaceKind, Status
+from epitown.world.vocabulary import IS_SCHOOL, OLD_AGE, PlaceKind, Status
 from epitown.world.workplaces import job_areas, make_workplaces
 
 _PEOPLE_PER_CLINIC_WORKER = 500  # ours
@@ -150,7 +150,7 @@ def add_groups(
 ) -> None:
     """Once everybody has their school."""
     people, places = residents.people, pl.concat(made.places)
-    at_school = np.append(places["kind"].is_in(["primary", "secondary"]).to_numpy(), False)[made.place]
+    at_school = np.append(places.select(IS_SCHOOL).to_series().to_numpy(), False)[made.place]
     pupils = np.flatnonzero(at_school & (residents.status == Status.STUDENT))
     pupils = pupils[np.argsort(people.age[pupils], kind="stable")]  # so that the eldest is written last
     school = np.full_like(residents.dwelling_point, np.nan)

@@ -65,6 +65,7 @@ class PlaceKind(IntEnum):
 
 
 SCHOOL_KINDS = ("preschool", "primary", "secondary", "college")
+IS_SCHOOL = pl.col("kind").is_in(["primary", "secondary"])  # of the places, in the everyday sense
 
 
 class SocialClass(IntEnum):

@@ -1,7 +1,7 @@
 // Curves with axes.
 
 import { BLUE, GREY, INK, PALE, armStyle, percent, sheet, short, ticks, trace, write } from "./canvas.js";
-import { dateText, whole } from "./dom.js";
+import { dateText, daysAfter, whole } from "./dom.js";
 import { Drawing } from "./hover.js";
 
 const MARGIN = { left: 46, right: 16, top: 26, bottom: 24 };
@@ -115,7 +115,7 @@ export function forecast(label, curve) {
   const draw = (at) => {
     const page = sheet(drawing.canvas);
     // A week is left free on either side, so that no bar stands on the axis.
-    const before = new Date(Date.parse(start) - 7 * 864e5).toISOString().slice(0, 10);
+    const before = daysAfter(start, -7);
     const place = weekAxes(page, before, weeks + 2, Math.max(...observed, ...curve.high));
     const xs = Array.from({ length: weeks }, (_, week) => place(week + 1, 0)[0]);
     const [width, floor] = [0.8 * (place(1, 0)[0] - place(0, 0)[0]), place(0, 0)[1]];

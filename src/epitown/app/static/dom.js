@@ -24,6 +24,8 @@ export function dateText(start, minutes, options) {
   return date.toLocaleString("en-GB", { timeZone: "UTC", ...options });
 }
 
+export const daysAfter = (date, days) => new Date(Date.parse(date) + days * 864e5).toISOString().slice(0, 10);
+
 export const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 export function today() {

@@ -1,7 +1,7 @@
 // The baseline, and any number of named options that add to it.
 
 import { control } from "./controls.js";
-import { byId, el, option } from "./dom.js";
+import { byId, daysAfter, el, option } from "./dom.js";
 
 const HEADINGS = { outbreak: "Baseline", forecast: "The response so far", ranking: "The response" };
 
@@ -125,7 +125,7 @@ export class Options {
 
   #from({ label, kind, values, days }, arm) {
     const beside = arm === this.arms ? [arm, ...arm.options] : [arm, this.arms];
-    const dated = days == null ? {} : { "when.date": new Date(Date.parse(this.firstDay()) + days * 864e5).toISOString().slice(0, 10) };
+    const dated = days == null ? {} : { "when.date": daysAfter(this.firstDay(), days) };
     return { name: unused(label, beside.flatMap((each) => each.interventions.map(({ name }) => name))), kind, values: { ...values, ...dated }, first: Object.keys(values) };
   }
 }

@@ -23,6 +23,7 @@ from epitown.studies.rank.measures import with_ranks
 from epitown.studies.rank.outline import outline
 from epitown.studies.study import Study
 from epitown.world.own.made_up_map import NOWHERE
+from epitown.world.vocabulary import IS_SCHOOL
 from epitown.world.world import World
 
 _CAMPAIGN = "catch-up at this school"
@@ -95,12 +96,11 @@ def _schools(world: World, notices: list[str]) -> pl.DataFrame:
     places = world.places.join(pupils, "place", "left", maintain_order="left").with_columns(
         pl.col("pupils").fill_null(0)
     )
-    usual = pl.col("kind").is_in(["primary", "secondary"])
     schools = places.filter(
-        ~pl.col("made_up"), usual | (pl.col("pupils") > 0) | pl.col("enrolment").is_not_null()
+        ~pl.col("made_up"), IS_SCHOOL | (pl.col("pupils") > 0) | pl.col("enrolment").is_not_null()
     )
     if schools.is_empty():
-        schools = places.filter(usual)
+        schools = places.filter(IS_SCHOOL)
         notices.append(
             doubtful(
                 f"{world.name} has no listed schools, so its made-up ones are ranked. Build it with "

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from epitown.world.vocabulary import IS_SCHOOL
 from epitown.world.world import World
 
 # What a town's risk is set against.
@@ -23,7 +24,7 @@ TRAITS = {
 def town_profile(world: World) -> pl.DataFrame:
     """One row that describes a whole world."""
     people, areas = world.people.height, world.areas
-    schools = world.places.filter(pl.col("kind").is_in(["primary", "secondary"]))
+    schools = world.places.filter(IS_SCHOOL)
     x, y = np.average(areas.select("x", "y").to_numpy(), 0, areas["population"].to_numpy())
     students, area = (
         int((world.people["status"] == "student").sum()),

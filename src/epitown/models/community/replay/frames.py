@@ -11,6 +11,7 @@ from epitown.models.community.simulation import Runner, Simulation
 from epitown.results.frames import Appearance, Frames, Scene, appearance_of_stages
 from epitown.results.results import Results
 from epitown.settings.values import STEPS_PER_DAY
+from epitown.world.vocabulary import IS_SCHOOL
 from epitown.world.world import World
 
 MOST_MOVING = 12_000
@@ -38,7 +39,7 @@ class Town:
         radius, angle = np.random.default_rng(0).random((2, len(people)))
         spots = np.sqrt(radius) * np.array([np.cos(2 * np.pi * angle), np.sin(2 * np.pi * angle)])
         self._spots = spots.T * max(bounds[2:] - bounds[:2]) * _SPACING
-        schools = world.places.filter(pl.col("kind").is_in(["primary", "secondary"]), pl.col("size") > 0)
+        schools = world.places.filter(IS_SCHOOL, pl.col("size") > 0)
         named = schools.select(
             "x", "y", label=pl.col("name").fill_null("Made-up " + pl.col("kind").cast(pl.String) + " school")
         )
