@@ -117,8 +117,7 @@ def _spread(table: pl.DataFrame, chance: str) -> str:
     fewest, typical, most = map(amount, np.quantile(table["mean_cases"], [0, 0.5, 1]))
     return (
         f"The {measure_name(chance)} runs from {low} to {high} (median {median}), and mean cases from "
-        f"{fewest} to "
-        f"{most} (median {typical})."
+        f"{fewest} to {most} (median {typical})."
     )
 
 
@@ -129,15 +128,11 @@ def _test(test: dict[str, Any] | None) -> str:
             "outbreak."
         )
     p = "p < 0.0001" if test["p_value"] < 1e-4 else f"p = {test['p_value']:.2g}"
-    verdict = (
-        "The chances differ" if test["p_value"] < 0.05 else "These runs do not show that the chances differ"
-    )
+    lead = "The" if test["p_value"] < 0.05 else "These runs do not show that the"
     return (
-        f"{verdict} (equal proportions: chi-squared {amount(test['chi_squared'])} on "
-        f"{test['degrees_of_freedom']:,} "
-        f"degrees of freedom, {p}). Their standard deviation is {100 * test['sd']:.1f} points, where chance "
-        "alone "
-        f"would give {100 * test['sd_by_chance']:.1f}."
+        f"{lead} chances of any spread differ (equal proportions: chi-squared {amount(test['chi_squared'])} "
+        f"on {test['degrees_of_freedom']:,} degrees of freedom, {p}). Their standard deviation is "
+        f"{100 * test['sd']:.1f} points, where chance alone would give {100 * test['sd_by_chance']:.1f}."
     )
 
 
