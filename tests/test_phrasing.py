@@ -39,18 +39,29 @@ def test_a_message_is_put_in_each_interfaces_terms(written, python, words):
     assert "`" in written or in_flags(words) == written
 
 
-def test_no_message_in_the_source_keeps_a_flag_outside_the_command_line():
-    texts = [
+@pytest.fixture(scope="module")
+def texts():
+    """Those in the source that name a flag, outside the command line."""
+    return [
         node.value
         for path in (ROOT / "src/epitown").rglob("*.py")
         if path.parent.name != "cli"
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and FLAG.search(node.value)
     ]
+
+
+def test_no_message_in_the_source_keeps_a_flag_outside_the_command_line(texts):
     assert len(texts) > 100
     assert [
         text for text in texts for put in (in_python, in_words, for_the_app) if FLAG.search(put(text))
     ] == []
+
+
+def test_no_message_uses_a_flag_as_a_noun(texts):
+    garbled = re.compile(r"\b(an?|the|another|fewer|more|larger|smaller) the option", re.IGNORECASE)
+    assert garbled.search(in_words("A larger --budget goes further."))
+    assert [text for text in texts if garbled.search(in_words(text))] == []
 
 
 def test_every_public_function_names_arguments_and_the_command_line_names_flags(capsys):

@@ -170,7 +170,7 @@ def test_uploads_are_limited_checked_and_kept_apart(client, folder, monkeypatch)
 def test_a_port_that_is_taken_is_one_clear_error(tmp_path):
     with (
         socket.create_server(("127.0.0.1", 0)) as taken,
-        pytest.raises(epitown.InputError, match="another `port`"),
+        pytest.raises(epitown.InputError, match="another with `port`"),
     ):
         epitown.serve(port=taken.getsockname()[1], workspace=tmp_path)
 

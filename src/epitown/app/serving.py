@@ -37,7 +37,7 @@ def serve(
     except (OSError, OverflowError) as error:
         raise InputError(
             f"Cannot listen on {host}, port {port}: {getattr(error, 'strerror', error)}. Choose another "
-            "--port."
+            "with --port."
         ) from error
     with listener:
         name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)

@@ -47,7 +47,7 @@ def _check(results: Results, run: int, person: int | None, mosquito: int | None)
         raise InputError(f"{where} kept no cases, so nobody can be traced. Run it again with --keep cases.")
     infectious = results.extra.get("mosquitoes")
     if mosquito is not None and infectious is None:
-        raise InputError(f"{where} has no mosquitoes. Trace a --person.")
+        raise InputError(f"{where} has no mosquitoes. Name somebody with --person.")
     for name, number, count in (
         ("run", run, results.runs.height),
         ("person", person, results.summary["world"]["fit"]["people"]),

@@ -178,7 +178,7 @@ class StudyRunner:
             self._rows[level] += max(len(arm.tables.get(level, ())) for arm in batch.arms)
             if self._rows[level] > MOST_ROWS:
                 raise InputError(
-                    f"The {level} table passed {MOST_ROWS:,} rows. Use --keep {lower}, or fewer --runs."
+                    f"The {level} table passed {MOST_ROWS:,} rows. Use --keep {lower}, or lower --runs."
                 )
 
 

@@ -129,7 +129,7 @@ class Sources:
 
 def read_sources(files: SourceFiles, choice: Choice, realistic: bool, notices: list[str]) -> Sources:
     if not files.census:
-        raise InputError("No census file was given. Name one with --census, or a table of --people.")
+        raise InputError("No census file was given. Name one with --census, or give --people.")
     notices += unused_sections(files.headers, vars(files))
     if files.boundaries is None:
         given = [

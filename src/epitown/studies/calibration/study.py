@@ -117,7 +117,7 @@ def run_calibration(fitting: Fitting, budget: Budget, keep: str, shown: bool, no
     if keep != "summary":
         tables["series"] = _series_table(fit, runs, expected)
     if keep == "cases":
-        notices.append("A calibration logs no individuals. For those, `run` the fitted scenario.")
+        notices.append("A calibration logs no individuals. For those, run the fitted scenario.")
     best = fitting.prepare_best(posterior)
     summary |= {"world": best.about, **stored(notices + best.notices)}
     scenario = fitted_scenario(scenario, posterior, priors.of_the_model, observed.path.name)
@@ -162,9 +162,9 @@ def _about_the_search(fitting: Fitting, search: Search, detail: Detail) -> list[
     if detail.tolerance:
         why = "the budget ran out" if search.stop == "budget" else "too few runs come closer"
         more = (
-            "A larger --budget goes further."
+            "Raise --budget to go further."
             if search.stop == "budget"
-            else "Four times the --budget tries twice as long. If that stops here too, the counts are "
+            else "Raise --budget fourfold to try twice as long. If that stops here too, the counts are "
             "rougher than any run, and more will not help: fit observation.overdispersion."
         )
         notices.append(
@@ -173,7 +173,7 @@ def _about_the_search(fitting: Fitting, search: Search, detail: Detail) -> list[
         )
     elif search.stop == "converged":
         notices.append(
-            f"The search had matched every count after {search.spent:,} points. A larger --budget makes the "
+            f"The search had matched every count after {search.spent:,} points. Raising --budget makes the "
             "intervals steadier, but cannot bring the model closer to the data."
         )
     if refused := fitting.refusals.total():

@@ -65,9 +65,7 @@ def fetch_county(
             }
             rows = ask_census(census, query, shown)
             if not AcsFile.read(TableFile(InMemory(table, rows), [])).estimates([geoid], {}).height:
-                raise InputError(
-                    f"{census} sent no rows of table {table} for {names[geoid]}. Try another --year."
-                )
+                raise InputError(f"{census} sent no rows of table {table} for {names[geoid]}. Change --year.")
             with scratch_in(folder):
                 replace_file(folder / name, rows.write_csv().encode())
     if shown:
@@ -80,7 +78,7 @@ def _tracts(path: Path, address: str) -> Map:
         return geography.with_geoids(read_map(path, []))[0]
     except InputError as error:
         raise InputError(
-            f"{address} is not a map of tracts. Try another --year, or download it yourself."
+            f"{address} is not a map of tracts. Change --year, or download it yourself."
         ) from error
 
 

@@ -44,7 +44,7 @@ class Recorder:
                 if (cases := int(state.cases.sum())) > 10**6 and cases * simulation.scenario.runs > MOST_ROWS:
                     raise InputError(
                         f"A run has {cases:,} cases, and {MOST_ROWS:,} can be kept in all. Use --keep "
-                        "series, fewer --runs or a lower population.people."
+                        "series, or lower --runs or population.people."
                     )
                 self._individuals.append(
                     assign_individuals(simulation.model, state, simulation.scenario.seed, run)
