@@ -224,7 +224,8 @@ def _complete_status(tables: Tables, covered: tuple[int, int], notices: list[str
             counts += _counts(both, names(Status)) * (people[:, is_covered].sum(axis=1) / everybody)[:, None]
         elif is_given:
             counts += _counts(tables[f"{sex}_status"], names(Status))
-        tables[f"{sex}_status"] = _frame(np.rint(counts).astype(np.int64), names(Status))
+        # The last digits differ between processors, and must not decide which way a half goes.
+        tables[f"{sex}_status"] = _frame(np.rint(counts.round(6)).astype(np.int64), names(Status))
     if employment is not None:
         notices.append("The shares at work and unemployed are the survey's. Other statuses follow from age.")
     elif not is_given:
