@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from scipy.stats import bootstrap
 
 import epitown
 from epitown.studies.scoring import LEVELS, scores
@@ -18,6 +19,7 @@ from validation.pages import publish
 from validation.real_data import GAINES, OBSERVED, SPARTANBURG, US
 
 _PRESET, _WEEKS, _OUTBREAKS = "measles-response", 4, 200
+_SEEDS = (1, 2, 3)  # of the world and the runs: a backtest's score moves with both
 _LOW_COVERAGE = {"immunity.coverage_factor": 0.9}
 _START = datetime.date(2025, 1, 13)
 _COUNTIES = OBSERVED / "measles_us_counties_2025.csv"
@@ -104,10 +106,11 @@ def _judged_in_town(line_list: bool, outbreak: dict[str, Any]) -> pl.DataFrame:
 
 def simulated() -> None:
     outbreaks, rows = simulated_outbreaks(_town(), _LOW_COVERAGE, _OUTBREAKS), []
-    print("cases known:", np.quantile([each["known"].height for each in outbreaks], [0, 0.5, 1]))
+    by_outbreak = []
     for name, line_list in (("Counts", False), ("Line list", True)):
         with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
             table = pl.concat(pool.map(partial(_judged_in_town, line_list), outbreaks))
+        by_outbreak.append(table["wis"].to_numpy().reshape(-1, _WEEKS).mean(axis=1))
         for row in table.group_by("horizon", maintain_order=True).mean().iter_rows(named=True):
             shares = [f"{row[each]:.0%}" for each in ("exact_50", "exact_90", "in_50", "in_90")]
             rows.append([name, row["horizon"], *shares, f"{row['wis']:.2f}"])
@@ -121,9 +124,23 @@ def simulated() -> None:
         "Score",
     ]
     publish("validation.md", "simulated-forecasts", header, rows)
+    _publish_change_in_score([each["known"].height for each in outbreaks], *by_outbreak)
 
 
-def west_texas() -> epitown.World:
+def _publish_change_in_score(known: list[int], counts: np.ndarray, line_list: np.ndarray) -> None:
+    def change(before: np.ndarray, after: np.ndarray) -> float:
+        return float(after.mean() / before.mean() - 1)
+
+    low, high = bootstrap((counts, line_list), change, paired=True, rng=0).confidence_interval
+    row = [
+        f"{np.median(known):.0f} ({min(known)} to {max(known)})",
+        f"{change(counts, line_list):+.0%} ({low:+.0%} to {high:+.0%})",
+    ]
+    header = ["Cases known: median (range)", "Change in score with the line list (95% interval)"]
+    publish("validation.md", "line-list", header, [row])
+
+
+def west_texas(seed: int) -> epitown.World:
     """Gaines, Terry and Lubbock counties."""
     maps = [
         json.loads((US / f"tracts2020/{fips}.geojson").read_text()) for fips in ("48165", "48445", "48303")
@@ -133,11 +150,23 @@ def west_texas() -> epitown.World:
         path.write_text(
             json.dumps(maps[0] | {"features": [each for own in maps for each in own["features"]]})
         )
-        return epitown.build(**GAINES | {"boundaries": path})
+        return epitown.build(**GAINES | {"boundaries": path}, seed=seed)
 
 
 def county_cases(name: str) -> dict[str, Any]:
     return {"observed": _COUNTIES, "where": {"location_name": name}, "count_column": "value"}
+
+
+def _backtest(world: epitown.World, data: dict[str, Any], seed: int) -> pl.DataFrame:
+    study = epitown.forecast(
+        _PRESET, world=world, weeks=_WEEKS, backtest=True, runs=200, seed=seed, settings={"days": 1}, **data
+    )
+    return pl.concat([study.tables["scores"], study.tables["parts"]]).with_columns(seed=seed)
+
+
+def _over_flat(table: pl.DataFrame, model: str = "epitown", **only: int) -> float:
+    own, flat = (table.filter(model=each, **only)["wis"].to_numpy().mean() for each in (model, "flat"))
+    return float(own / flat)
 
 
 def backtests() -> None:
@@ -148,36 +177,33 @@ def backtests() -> None:
         "today": "2025-04-17",  # the file's own mark of where it is complete
     }
     outbreaks = {
-        "Gaines": (epitown.build(**GAINES), county_cases("Gaines, Texas")),
-        "Spartanburg, 2025": (epitown.build(**SPARTANBURG), county_cases("Spartanburg, South Carolina")),
-        "Texas onsets": (west_texas(), onsets),
+        "Gaines": (partial(epitown.build, **GAINES), county_cases("Gaines, Texas")),
+        "Spartanburg, 2025": (
+            partial(epitown.build, **SPARTANBURG),
+            county_cases("Spartanburg, South Carolina"),
+        ),
+        "Texas onsets": (west_texas, onsets),
     }
-    studies = {
-        name: epitown.forecast(
-            _PRESET, world=world, weeks=_WEEKS, backtest=True, runs=200, settings={"days": 1}, **data
-        )
-        for name, (world, data) in outbreaks.items()
+    tables = {
+        name: pl.concat(_backtest(build(seed=seed), data, seed) for seed in _SEEDS)
+        for name, (build, data) in outbreaks.items()
     }
-    tables = {name: pl.concat([own.tables["scores"], own.tables["parts"]]) for name, own in studies.items()}
     rows = []
     for name, table in (tables | {"All three": pl.concat(tables.values())}).items():
         ours, flat = (table.filter(model=each) for each in ("epitown", "flat"))
-        ratios = [
-            ours.filter(horizon=each)["wis"].mean() / flat.filter(horizon=each)["wis"].mean()
-            for each in range(1, _WEEKS + 1)
-        ]
+        by_seed = [_over_flat(table, seed=seed) for seed in _SEEDS]
         rows.append(
             [
                 name,
-                ours.height,
+                ours.height // len(_SEEDS),
                 f"{flat['wis'].mean():.1f}",
-                f"{ours['wis'].mean() / flat['wis'].mean():.2f}",
-                ", ".join(f"{each:.2f}" for each in ratios),
+                f"{_over_flat(table):.2f} ({min(by_seed):.2f} to {max(by_seed):.2f})",
+                ", ".join(f"{_over_flat(table, horizon=each):.2f}" for each in range(1, _WEEKS + 1)),
                 f"{ours['in_50'].mean():.0%}",
                 f"{ours['in_90'].mean():.0%}",
                 *(
-                    f"{own['wis'].mean() / flat['wis'].mean():.2f}; {own['in_90'].mean():.0%}"
-                    for own in (table.filter(model=each) for each in ("simulation", "statistical"))
+                    f"{_over_flat(table, part):.2f}; {table.filter(model=part)['in_90'].mean():.0%}"
+                    for part in ("simulation", "statistical")
                 ),
             ]
         )
@@ -185,7 +211,7 @@ def backtests() -> None:
         "Outbreak",
         "Weeks scored",
         "Flat baseline's score",
-        "Ours over that",
+        "Ours over that (range of the seeds)",
         "At 1, 2, 3 and 4 weeks",
         "In 50%",
         "In 90%",
