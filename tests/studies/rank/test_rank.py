@@ -134,7 +134,8 @@ def test_towns_that_fail_are_reported_and_the_rest_finish(tmp_path):
         and "fewer cases" in reasons["Small"]
         and "1 of the 3" in reasons["Uncounted"]
     )
-    assert "Small failed" in (tmp_path / "out/report.html").read_text("utf-8")
+    page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert 0 < page.find("3 towns failed") < page.find("Small failed")
     with pytest.raises(InputError, match="fewer cases"):
         epitown.rank(**files, runs=5, settings=GIVEN_P | {"index.cases": 9999})
 

@@ -190,10 +190,12 @@ def _ranked(
 
 
 def _failure_notices(failures: dict[str, str], many: str) -> list[str]:
-    lines = [doubtful(f"{town} failed, and is not ranked: {why}") for town, why in sorted(failures.items())]
-    if len(lines) > 5:
-        return [*lines[:3], f"{len(lines) - 3:,} more {many} failed; the table 'failures' has them all."]
-    return lines
+    lines = [f"{town} failed, and is not ranked: {why}" for town, why in sorted(failures.items())]
+    if len(lines) < 2:
+        return [doubtful(line) for line in lines]
+    # One caution gives the count, since a brief has room for few.
+    count = f"{len(lines):,} {many} failed, and are not ranked. The table 'failures' gives every reason."
+    return [doubtful(count), *lines[:3]]
 
 
 def _coverage_notices(
