@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
 
+from epitown import load_study
 from validation.real_data import ROOT
 
 WORK = ROOT / "benchmarks" / ".work"
@@ -69,6 +70,14 @@ def python(*arguments: object, environment: dict[str, str] | None = None) -> Cos
 
 def epitown(*arguments: object, environment: dict[str, str] | None = None) -> Cost:
     return python("-m", "epitown", *arguments, environment=environment)
+
+
+def places_ranked(folder: str) -> int:
+    """A ranking goes on without the places that fail, and its time is then not the one that we mean."""
+    tables = load_study(WORK / folder).tables
+    if len(tables.get("failures", ())):
+        raise RuntimeError(f"Some places were not ranked:\n{tables['failures']}")
+    return next(iter(tables.values())).height
 
 
 def checkout(revision: str) -> Path:

@@ -30,5 +30,6 @@ def main() -> None:
     for name, words in tasks.items():
         for preset in ("measles", "measles-response"):
             costs[f"{name}: `{preset}`"] = measure.epitown("rank", preset, *words, "-o", "ranking")
+            measure.places_ranked("ranking")
     rows = [[name, f"{cost.seconds:.0f} s", f"{cost.megabytes:,.0f} MB"] for name, cost in costs.items()]
     publish("performance.md", "rankings", ["Work", "Time", "Peak memory"], rows)

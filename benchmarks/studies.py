@@ -19,7 +19,7 @@ _CORES = 1000
 _CLOCKED = """
 import json, sys, time
 from epitown.cli.main import execute
-from epitown.running import runner
+from epitown.running import executors, runner
 times = {}
 def clocked(function, name):
     def call(*arguments, **keywords):
@@ -29,7 +29,10 @@ def clocked(function, name):
         return result
     return call
 runner.StudyRunner.play = clocked(runner.StudyRunner.play, "shared")
-runner.run_batch = clocked(runner.run_batch, "longest")
+class ClockedPool(executors.ThreadPoolExecutor):
+    def submit(self, function, *arguments):
+        return super().submit(clocked(function, "longest"), *arguments)
+executors.ThreadPoolExecutor = ClockedPool
 try:
     execute(sys.argv[1:])
 finally:
@@ -41,7 +44,7 @@ def main() -> None:
     measure.run()
     words = ["rank", "measles", *measure.flags(ALL_TOWNS), "--runs", 200, "--workers", 2, "-o", "ranking"]
     rank = measure.python("-c", _CLOCKED, *words)
-    towns = epitown.load_study(measure.WORK / "ranking").table.height
+    towns = measure.places_ranked("ranking")
     alone, longest = rank.seconds - rank.figures["shared"], rank.figures["longest"]
     with tempfile.TemporaryDirectory() as folder, local_cluster(Path(folder), workers=2) as cluster:
         world = epitown.build(**SKULL_2011)

@@ -42,6 +42,12 @@ def _fitted(tree: Path) -> float:
     return _seconds(tree, "run", f"waiting-calibrate-{tree.name}/scenario.toml")
 
 
+def _ranking(tree: Path) -> float:
+    seconds = _seconds(tree, "rank", *measure.flags(ALL_TOWNS), "--runs", 200)
+    measure.places_ranked(f"waiting-rank-{tree.name}")
+    return seconds
+
+
 def main() -> None:
     trees = measure.checkout(_FIRST_RELEASE), ROOT
     for tree in trees:
@@ -51,10 +57,7 @@ def main() -> None:
         "`run` after that: 1,000 runs and the report": (5, lambda tree: _seconds(tree, "run")),
         "`run` with 100 draws of R0": (3, lambda tree: _seconds(tree, "run", "--set", _DRAWS)),
         "`run` of the manual's fitted influenza": (1, _fitted),
-        "`rank` of 867 towns, 200 runs each": (
-            3,
-            lambda tree: _seconds(tree, "rank", *measure.flags(ALL_TOWNS), "--runs", 200),
-        ),
+        "`rank` of 867 towns, 200 runs each": (3, _ranking),
     }
     rows = []
     for name, (tries, task) in tasks.items():
