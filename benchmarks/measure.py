@@ -74,10 +74,10 @@ def epitown(*arguments: object, environment: dict[str, str] | None = None) -> Co
 
 def places_ranked(folder: str) -> int:
     """A ranking goes on without the places that fail, and its time is then not the one that we mean."""
-    tables = load_study(WORK / folder).tables
-    if len(tables.get("failures", ())):
-        raise RuntimeError(f"Some places were not ranked:\n{tables['failures']}")
-    return next(iter(tables.values())).height
+    study = load_study(WORK / folder)
+    if len(study.tables.get("failures", ())):
+        raise RuntimeError(f"Some places were not ranked:\n{study.tables['failures']}")
+    return study.table.height
 
 
 def checkout(revision: str) -> Path:
